@@ -1,0 +1,5 @@
+#pragma once
+
+#define GAUGED_NAME "org.gauged.Gauged1"
+#define GAUGED_PATH "/org/gauged/Gauged1"
+#define GAUGED_BATTERIES_PATH GAUGED_PATH "/batteries"

@@ -1,0 +1,83 @@
+#pragma once
+
+/* One look at a battery, whatever the chip. A zeroed Reading knows nothing. */
+
+#include <math.h>
+#include <stddef.h>
+
+#include "common/macro.h"
+
+#define CELLS_MAX 4
+#define FLAGS_MAX 20
+#define SERIAL_SIZE 33
+
+/* In billionths of its unit, which is exact for every register scale that does not divide by a resistor. */
+typedef struct Value {
+        bool known;
+        int64_t nano;
+} Value;
+
+static inline Value value_of(int64_t nano) {
+        return (Value){ true, nano };
+}
+
+static inline bool value_equal(Value a, Value b) {
+        return a.known == b.known && (!a.known || a.nano == b.nano);
+}
+
+/* In units of 'scale', such as MILLI; NaN when unknown. */
+static inline double value_to_double(Value value, int64_t scale) {
+        return value.known ? (double) value.nano / (double) scale : (double) NAN;
+}
+
+/* The numbers are stored, so they never change. */
+typedef enum State {
+        STATE_UNKNOWN,
+        STATE_CHARGING,
+        STATE_DISCHARGING,
+        STATE_IDLE,
+        STATE_FULL,
+        STATE_EMPTY,
+        STATE_COUNT,
+} State;
+
+typedef struct Reading {
+        State state;
+        Value percentage;
+        Value voltage_v; /* of the whole pack */
+        Value cell_voltages_v[CELLS_MAX];
+        unsigned n_cell_voltages; /* 0 unless each cell is measured */
+        Value current_a;          /* positive while charging */
+        Value average_current_a;
+        Value power_w;
+        Value temperature_c;
+        Value charge_ah;
+        Value charge_full_ah;
+        Value charge_design_ah;
+        Value cycles;
+        Value health_percent;
+        Value resistance_ohm; /* of one cell */
+        Value time_to_empty_s;
+        Value time_to_full_s;
+        Value sense_resistor_ohm;
+
+        /* NULL-terminated lists of static strings. */
+        bool protector_known;
+        const char *protector_flags[FLAGS_MAX + 1];
+        const char *faults[FLAGS_MAX + 1];
+} Reading;
+
+/* The public names of a Reading's single values. */
+typedef struct ReadingField {
+        const char *property; /* on D-Bus */
+        const char *key;      /* in JSON */
+        size_t offset;
+        int64_t scale;
+} ReadingField;
+
+/* Ends with a NULL property. */
+extern const ReadingField reading_fields[];
+
+Value reading_get(const Reading *reading, const ReadingField *field);
+
+const char *state_to_string(State state);

@@ -1,0 +1,53 @@
+project(
+  'gauged',
+  'c',
+  version: '0.1.0',
+  license: 'MIT',
+  meson_version: '>= 1.0',
+  default_options: ['c_std=gnu17', 'warning_level=2', 'buildtype=debugoptimized'],
+)
+
+cc = meson.get_compiler('c')
+prefix = get_option('prefix')
+
+add_project_arguments(
+  '-D_GNU_SOURCE',
+  '-D_FILE_OFFSET_BITS=64',
+  '-DGAUGED_VERSION="@0@"'.format(meson.project_version()),
+  cc.get_supported_arguments(
+    '-Wdouble-promotion',
+    '-Wduplicated-cond',
+    '-Wformat=2',
+    '-Wimplicit-fallthrough',
+    '-Wlogical-op',
+    '-Wmissing-prototypes',
+    '-Wpointer-arith',
+    '-Wshadow',
+    '-Wstrict-prototypes',
+    '-Wundef',
+    '-Wvla',
+    '-Wwrite-strings',
+    '-Wno-missing-field-initializers',
+    '-Wno-unused-parameter',
+  ),
+  language: 'c',
+)
+
+# Headers are included by their path from here: "common/quantity.h".
+root_include = include_directories('.')
+
+glib = dependency('glib-2.0', version: '>= 2.68')
+libm = cc.find_library('m', required: false)
+libsystemd = dependency('libsystemd', version: '>= 247')
+threads = dependency('threads')
+
+subdir('common')
+subdir('chips')
+subdir('dbus')
+subdir('schema')
+subdir('daemon')
+subdir('clients')
+subdir('simulator')
+subdir('systemd')
+subdir('docs')
+subdir('tests')
