@@ -1,0 +1,19 @@
+subdir('unit')
+
+# Debian's modules belong to its own interpreter, whatever else is first on the path.
+python = find_program('/usr/bin/python3', 'python3', native: true, required: false)
+harness_imports = 'import pytest, gi; gi.require_version("UMockdev", "1.0")'
+
+if python.found() and run_command(python, '-c', harness_imports, check: false).returncode() == 0
+  test(
+    'integration',
+    python,
+    args: ['-m', 'pytest', '-p', 'no:cacheprovider'],
+    env: {'GAUGED_BUILD_DIR': meson.project_build_root()},
+    workdir: meson.project_source_root(),
+    suite: 'integration',
+    timeout: 900,
+  )
+else
+  message('No integration tests: they need pytest, PyGObject and umockdev')
+endif

@@ -1,0 +1,45 @@
+# shellcheck shell=bash
+# The Debian packages that the scripts need, and their installation. To be sourced.
+# shellcheck disable=SC2034 # The lists are for the scripts that source this file.
+
+BUILD_PACKAGES=(
+    gcc libc6-dev meson ninja-build pkgconf scdoc
+    libglib2.0-dev libgpiod-dev libi2c-dev libjson-glib-dev libsqlite3-dev libsystemd-dev
+)
+DEMO_PACKAGES=(dbus-daemon)
+# systemd is here for busctl. The package does not change the machine's init.
+TEST_PACKAGES=(dbus-daemon gir1.2-umockdev-1.0 python3-gi python3-pytest python3-pytest-xdist systemd umockdev)
+LINT_PACKAGES=(clang-format clang-tidy flake8 mypy shellcheck)
+
+package_is_installed() {
+    dpkg-query --show --showformat='${db:Status-Status}\n' "$1" 2>/dev/null | grep -qx installed
+}
+
+# install_packages PACKAGE...: installs those that are missing.
+install_packages() {
+    local package missing=() apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=120)
+
+    if ! command -v apt-get >/dev/null; then
+        echo "This system has no apt-get. Going on as if it had its equivalents of: $*" >&2
+        return 0
+    fi
+
+    for package; do
+        package_is_installed "$package" || missing+=("$package")
+    done
+    ((${#missing[@]} > 0)) || return 0
+
+    if ((EUID == 0)); then
+        echo "Installing missing packages: ${missing[*]}" >&2
+    elif command -v sudo >/dev/null; then
+        echo "Installing missing packages with sudo: ${missing[*]}" >&2
+        apt=(sudo "${apt[@]}")
+    else
+        echo "Packages are missing and there is no sudo. As root, run: apt-get install ${missing[*]}" >&2
+        return 1
+    fi
+
+    # One unreachable source fails the update, though the others may have all that we need.
+    "${apt[@]}" update >&2 || true
+    "${apt[@]}" install --yes --no-install-recommends "${missing[@]}" >&2
+}
