@@ -1,0 +1,40 @@
+#pragma once
+
+/* A way to the 16-bit registers of chips: an I2C adapter, a dump file or the simulator. A Bus belongs to one
+ * thread. */
+
+#include "common/error.h"
+#include "common/macro.h"
+
+typedef struct Bus Bus;
+
+typedef struct BusOperations {
+        /* Fails if somebody else drives 'address'. Optional. */
+        int (*claim)(Bus *bus, uint8_t address, GError **error);
+        /* One transfer. 'count' is 1 unless the bus can burst. -EIO means that these words cannot be read;
+         * any other error, that the chip cannot be reached. */
+        int (*read)(Bus *bus, uint8_t address, uint8_t reg, uint16_t *words, size_t count);
+        void (*close)(Bus *bus);
+} BusOperations;
+
+struct Bus {
+        const BusOperations *operations;
+        bool can_burst;
+        bool is_recording; /* of one chip, which is at BUS_RECORDED_ADDRESS wherever it was */
+};
+
+#define BUS_RECORDED_ADDRESS 0x36
+
+/* "1", "i2c-1" and "/dev/i2c-1" all give the last; "dump:FILE" and "sim:SOCKET" get an absolute path, with
+ * 'directory' (NULL: the current one) as the base. Equal names mean the same bus. */
+int bus_name_parse(const char *text, const char *directory, char **ret_name, GError **error);
+
+/* Takes what bus_name_parse() gave. */
+int bus_open(const char *name, Bus **ret, GError **error);
+void bus_close(Bus *bus);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Bus, bus_close)
+
+/* The kinds of bus, for bus_open(). */
+int i2c_bus_open(const char *device, Bus **ret, GError **error);
+int dump_bus_open(const char *path, Bus **ret, GError **error);
+int sim_bus_open(const char *socket, Bus **ret, GError **error);

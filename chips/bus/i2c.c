@@ -1,0 +1,137 @@
+/* The kernel's i2c-dev interface. */
+
+#include <fcntl.h>
+#include <i2c/smbus.h>
+#include <linux/i2c-dev.h>
+#include <linux/i2c.h>
+#include <stdlib.h>
+#include <sys/ioctl.h>
+
+#include "chips/bus/bus.h"
+
+typedef struct I2cBus {
+        Bus base;
+        int fd;
+        bool has_word_transfers;
+        char *device;
+} I2cBus;
+
+/* I2C_RDWR would talk past a kernel driver without a word, so every transfer asks first. */
+static int select_address(I2cBus *bus, uint8_t address) {
+        return ioctl(bus->fd, I2C_SLAVE, (unsigned long) address) < 0 ? -errno : 0;
+}
+
+static int i2c_claim(Bus *base, uint8_t address, GError **error) {
+        I2cBus *bus = (I2cBus *) base;
+
+        int r = select_address(bus, address);
+        if (r >= 0)
+                return 0;
+        if (r != -EBUSY)
+                return error_set(error, r, "Cannot select address 0x%02x on %s: %s", address, bus->device,
+                                 g_strerror(-r));
+
+        g_autofree char *node = g_file_read_link(bus->device, NULL) ?: g_strdup(bus->device);
+        const char *dash = strrchr(node, '-');
+        g_autofree char *client = g_strdup_printf("%s-%04x", dash ? dash + 1 : "N", address);
+        g_autofree char *link = g_strdup_printf("/sys/bus/i2c/devices/%s/driver", client);
+        g_autofree char *target = g_file_read_link(link, NULL);
+        g_autofree char *driver = g_path_get_basename(target ?: "(unknown)");
+
+        return error_set(error, r,
+                         "The kernel driver %s holds address 0x%02x on %s; remove the chip from the device "
+                         "tree, or run: echo %s >%s/unbind",
+                         driver, address, bus->device, client, link);
+}
+
+/* One write and one read: the Raspberry Pi's adapter takes no more in a call. */
+static int read_burst(I2cBus *bus, uint8_t address, uint8_t reg, uint16_t *words, size_t count) {
+        struct i2c_msg messages[] = {
+                { .addr = address, .len = 1, .buf = &reg },
+                { .addr = address, .flags = I2C_M_RD, .len = count * 2, .buf = (uint8_t *) words },
+        };
+        struct i2c_rdwr_ioctl_data transfer = { .msgs = messages, .nmsgs = G_N_ELEMENTS(messages) };
+
+        int done = ioctl(bus->fd, I2C_RDWR, &transfer);
+        if (done < 0)
+                /* EOPNOTSUPP is how an adapter says that the burst is too long for it. */
+                return errno == EOPNOTSUPP ? -EIO : -errno;
+        if (done != G_N_ELEMENTS(messages))
+                return -EIO;
+
+        for (size_t i = 0; i < count; i++)
+                words[i] = GUINT16_FROM_LE(words[i]);
+        return 0;
+}
+
+static int i2c_read(Bus *base, uint8_t address, uint8_t reg, uint16_t *words, size_t count) {
+        I2cBus *bus = (I2cBus *) base;
+
+        int r = select_address(bus, address);
+        if (r < 0)
+                return r;
+
+        if (count > 1 || !bus->has_word_transfers)
+                return read_burst(bus, address, reg, words, count);
+
+        r = i2c_smbus_read_word_data(bus->fd, reg);
+        if (r < 0)
+                return r;
+
+        words[0] = (uint16_t) r;
+        return 0;
+}
+
+static void i2c_close(Bus *base) {
+        I2cBus *bus = (I2cBus *) base;
+
+        close(bus->fd);
+        g_free(bus->device);
+        g_free(bus);
+}
+
+static const char *open_remedy(int code) {
+        switch (code) {
+        case ENOENT:
+                return "; load the i2c-dev module and enable the adapter ('i2cdetect -l' lists them)";
+        case EACCES:
+        case EPERM:
+                return "; run as root or join the group that owns it";
+        default:
+                return "";
+        }
+}
+
+int i2c_bus_open(const char *device, Bus **ret, GError **error) {
+        static const BusOperations operations = { .claim = i2c_claim, .read = i2c_read, .close = i2c_close };
+        unsigned long functions = 0;
+
+        _cleanup_(closep) int fd = open(device, O_RDWR | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
+        if (fd < 0) {
+                int code = errno;
+
+                return error_set(error, -code, "Cannot open %s: %s%s", device, g_strerror(code),
+                                 open_remedy(code));
+        }
+
+        if (ioctl(fd, I2C_FUNCS, &functions) < 0)
+                return error_set(error, -ENOTTY, "%s is not an I2C adapter; 'i2cdetect -l' lists them",
+                                 device);
+
+        bool has_word_transfers = (functions & I2C_FUNC_SMBUS_WORD_DATA) == I2C_FUNC_SMBUS_WORD_DATA;
+        if (!has_word_transfers && !(functions & I2C_FUNC_I2C))
+                return error_set(error, -EOPNOTSUPP,
+                                 "%s can do neither I2C nor SMBus word transfers; use another adapter",
+                                 device);
+
+        I2cBus *bus = g_new(I2cBus, 1);
+        *bus = (I2cBus){
+                .base = { .operations = &operations, .can_burst = functions & I2C_FUNC_I2C },
+                .fd = take_fd(&fd),
+                .has_word_transfers = has_word_transfers,
+                .device = g_strdup(device),
+        };
+
+        *ret = &bus->base;
+        return 0;
+}

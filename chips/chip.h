@@ -1,0 +1,62 @@
+#pragma once
+
+/* A ModelGauge m5 chip on a bus. This is all that the rest of the project knows of chips. */
+
+#include "chips/bus/bus.h"
+#include "common/quantity.h"
+#include "common/reading.h"
+
+typedef struct Chip Chip;
+typedef struct Part Part;
+
+/* What the owner says about a chip. Zero leaves each to the chip or to a default. */
+typedef struct ChipOptions {
+        const Part *part;
+        uint8_t address;
+        int64_t sense_resistor_nohm;
+        unsigned series_cells;   /* for chips that cannot tell */
+        int64_t idle_current_na; /* below this the battery neither charges nor discharges */
+        bool read_only;
+} ChipOptions;
+
+#define CHIP_DEFAULT_ADDRESS 0x36
+#define SERIES_CELLS_MAX 15
+
+extern const Quantity chip_sense_resistor_quantity;
+
+/* "max17205" in any letter case; "auto" gives NULL. */
+int chip_part_parse(const char *text, const Part **ret, GError **error);
+
+/* A 7-bit address; explains an 8-bit one, as datasheets print them. */
+int chip_address_parse(const char *text, uint8_t *ret, GError **error);
+
+/* The other addresses at which chips of this kind are made to answer. Ends with 0. */
+extern const uint8_t chip_other_addresses[];
+
+typedef enum Capability {
+        CAPABILITY_PROTECTOR = BIT(0),
+        CAPABILITY_INTERNAL_SENSING = BIT(1), /* there is no sense resistor to configure */
+} Capability;
+
+typedef struct ChipInfo {
+        const char *part; /* "max17205" */
+        uint8_t address;
+        char serial[SERIAL_SIZE]; /* hexadecimal; empty when unknown */
+        Capability capabilities;
+        bool sense_resistor_assumed;
+        bool read_only;
+        GPtrArray *warnings; /* sentences for the owner about what was assumed or looks wrong */
+} ChipInfo;
+
+/* Identifies the chip, with reads alone. -ENXIO if nothing answers, -EBUSY if a kernel driver has it,
+ * -ENODEV if it is no chip that we know. The bus must outlive the chip. */
+int chip_open(Bus *bus, const ChipOptions *options, Chip **ret, GError **error);
+void chip_free(Chip *chip);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Chip, chip_free)
+
+const ChipInfo *chip_info(const Chip *chip);
+
+/* One poll, which writes nothing. A word that cannot be read leaves its value unknown. 'now_usec', on a
+ * clock that never steps, decides when slow words are due. -EBADMSG for a garbled answer, -ENODATA if no
+ * live register can be read, -ESTALE if another chip has taken this one's place. */
+int chip_read(Chip *chip, int64_t now_usec, Reading *ret, GError **error);

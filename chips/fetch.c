@@ -1,0 +1,127 @@
+/* Reads a set of registers in few transfers. */
+
+#include "chips/chip-private.h"
+
+#define BURSTS_MAX 4
+
+/* Starting a transfer puts as many bytes on the wire as two words do. */
+#define GAP_WORTH_READING 2
+
+typedef struct Burst {
+        uint16_t first, last;
+} Burst;
+
+typedef struct Plan {
+        Burst bursts[REG_COUNT];
+        size_t n_bursts;
+} Plan;
+
+static bool is_wanted(const Chip *chip, Register reg, Pace pace) {
+        const Location *location = &chip->family->registers[reg];
+
+        return location->pace >= pace &&
+               (location->address < SECOND_ADDRESS_START || chip->has_second_address);
+}
+
+/* 100h-17Fh takes one word a transfer, and no burst runs from one I2C address into the other. */
+static bool can_join(const Burst *low, const Burst *high) {
+        return high->last < SECOND_ADDRESS_START || low->first >= 0x180;
+}
+
+/* Joins the two bursts that are closest, if that saves bytes or there are too many. */
+static bool join_closest(Plan *plan) {
+        unsigned smallest_gap = UINT_MAX;
+        size_t closest = 0;
+
+        for (size_t i = 1; i < plan->n_bursts; i++) {
+                unsigned gap = plan->bursts[i].first - plan->bursts[i - 1].last - 1;
+
+                if (gap < smallest_gap && can_join(&plan->bursts[i - 1], &plan->bursts[i])) {
+                        smallest_gap = gap;
+                        closest = i;
+                }
+        }
+
+        if (closest == 0 || (smallest_gap > GAP_WORTH_READING && plan->n_bursts <= BURSTS_MAX))
+                return false;
+
+        plan->bursts[closest - 1].last = plan->bursts[closest].last;
+        plan->n_bursts--;
+        memmove(plan->bursts + closest, plan->bursts + closest + 1,
+                (plan->n_bursts - closest) * sizeof(Burst));
+        return true;
+}
+
+static Plan plan_bursts(const Chip *chip, Pace pace) {
+        bool wanted[ADDRESS_COUNT] = {};
+        Plan plan = {};
+
+        for (Register reg = 0; reg < REG_COUNT; reg++)
+                if (is_wanted(chip, reg, pace))
+                        wanted[chip->family->registers[reg].address] = true;
+
+        for (uint16_t address = 0; address < ADDRESS_COUNT; address++)
+                if (wanted[address])
+                        plan.bursts[plan.n_bursts++] = (Burst){ address, address };
+
+        while (chip->bus->can_burst && join_closest(&plan))
+                ;
+
+        return plan;
+}
+
+static bool covers(const Burst *burst, const Location *location) {
+        return location->pace != PACE_ABSENT && location->address >= burst->first &&
+               location->address <= burst->last;
+}
+
+static int fetch_word_by_word(Chip *chip, const Burst *burst, Pace pace) {
+        for (Register reg = 0; reg < REG_COUNT; reg++) {
+                const Location *location = &chip->family->registers[reg];
+
+                if (!covers(burst, location) || !is_wanted(chip, reg, pace))
+                        continue;
+
+                int r = chip_read_words(chip, location->address, &chip->words[reg], 1);
+                if (r < 0 && r != -EIO)
+                        return r;
+
+                chip->known[reg] = r >= 0;
+        }
+
+        return 0;
+}
+
+static int fetch_burst(Chip *chip, const Burst *burst, Pace pace) {
+        uint16_t words[SECOND_ADDRESS_START];
+
+        if (burst->first == burst->last)
+                return fetch_word_by_word(chip, burst, pace);
+
+        int r = chip_read_words(chip, burst->first, words, burst->last - burst->first + 1);
+        if (r == -EIO)
+                return fetch_word_by_word(chip, burst, pace);
+        if (r < 0)
+                return r;
+
+        /* Slow words that lie on the way come free. */
+        for (Register reg = 0; reg < REG_COUNT; reg++)
+                if (covers(burst, &chip->family->registers[reg])) {
+                        chip->words[reg] = words[chip->family->registers[reg].address - burst->first];
+                        chip->known[reg] = true;
+                }
+
+        return 0;
+}
+
+int chip_fetch(Chip *chip, Pace pace) {
+        Plan plan = plan_bursts(chip, pace);
+
+        for (size_t i = 0; i < plan.n_bursts; i++) {
+                int r = fetch_burst(chip, &plan.bursts[i], pace);
+                if (r < 0)
+                        return r;
+        }
+
+        return 0;
+}

@@ -1,0 +1,32 @@
+#include "chips/formats.h"
+
+typedef struct Scale {
+        bool is_signed;
+        bool across_resistor; /* the step is a voltage, to be divided by the sense resistor */
+        int64_t numerator, denominator;
+} Scale;
+
+static const Scale scales[] = {
+        [FORMAT_CAPACITY] = { .across_resistor = true, .numerator = 5 * MICRO, .denominator = 1 },
+        [FORMAT_CURRENT] = { .is_signed = true,
+                             .across_resistor = true,
+                             .numerator = 25 * MICRO,
+                             .denominator = 16 },
+        [FORMAT_PERCENT] = { .numerator = UNIT, .denominator = 256 },
+        [FORMAT_RESISTANCE] = { .numerator = UNIT, .denominator = 4096 },
+        [FORMAT_TEMPERATURE] = { .is_signed = true, .numerator = UNIT, .denominator = 256 },
+        [FORMAT_TIME] = { .numerator = 5625 * MILLI, .denominator = 1 },
+        [FORMAT_VOLTAGE] = { .numerator = 78125, .denominator = 1 },
+};
+
+int64_t format_decode(Format format, uint16_t word, int64_t sense_resistor_nohm) {
+        const Scale *scale = &scales[format];
+        int64_t steps = scale->is_signed ? (int16_t) word : word;
+
+        /* At most 2^15 x 25,000 x 10^9, which fits in 63 bits. */
+        if (scale->across_resistor)
+                return divide_rounded(steps * scale->numerator * UNIT,
+                                      scale->denominator * sense_resistor_nohm);
+
+        return divide_rounded(steps * scale->numerator, scale->denominator);
+}

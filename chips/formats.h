@@ -1,0 +1,23 @@
+#pragma once
+
+/* The register formats that all m5 chips share ("Standard Register Formats" in each datasheet). Values are
+ * billionths of volts, amps, amp hours, percent, degrees Celsius, ohms and seconds. */
+
+#include "common/macro.h"
+
+typedef enum Format {
+        FORMAT_CAPACITY,
+        FORMAT_CURRENT,
+        FORMAT_PERCENT,
+        FORMAT_RESISTANCE,
+        FORMAT_TEMPERATURE,
+        FORMAT_TIME,
+        FORMAT_VOLTAGE,
+} Format;
+
+int64_t format_decode(Format format, uint16_t word, int64_t sense_resistor_nohm);
+
+/* Bits 'high' down to 'low' of a word. */
+static inline unsigned bits(uint16_t word, unsigned high, unsigned low) {
+        return (word >> low) & (BIT(high - low + 1) - 1);
+}

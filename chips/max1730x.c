@@ -1,0 +1,86 @@
+/* MAX17301 to MAX17303: a gauge with a protector. The MAX17320 is their sibling for two to four cells. */
+
+#include "chips/chip-private.h"
+
+static const ProtectorBit max1730x_protector_bits[] = {
+        { "ChgWDT", 15 },
+        { "TooHotC", 14 },
+        { "Full", 13, .is_normal = true },
+        { "TooColdC", 12 },
+        { "OVP", 11 },
+        { "OCCP", 10 },
+        { "Qovflw", 9 },
+        { "ResCFault", 7 },
+        { "PermFail", 6 },
+        { "DieHot", 5 },
+        { "TooHotD", 4 },
+        { "UVP", 3 },
+        { "ODCP", 2 },
+        { "ResDFault", 1 },
+        { "Shdn", 0, .is_normal = true },
+        {},
+};
+
+const Family max1730x_family = {
+        .registers = {
+                M5_REGISTERS,
+                PROTECTOR_MEASUREMENT_REGISTERS,
+                ROM_ID_REGISTERS,
+                [REG_NRSENSE] = { 0x1cf, PACE_SLOW },
+        },
+        .cycles_step_percent = 25,
+        .nrsense_mask = 0xffff,
+        .nrsense_step_nohm = 10 * MICRO,
+        .protector_bits = max1730x_protector_bits,
+};
+
+static const ProtectorBit max17320_protector_bits[] = {
+        { "ChgWDT", 15 },
+        { "TooHotC", 14 },
+        { "Full", 13, .is_normal = true },
+        { "TooColdC", 12 },
+        { "OVP", 11 },
+        { "OCCP", 10 },
+        { "Qovflw", 9 },
+        { "PreqF", 8 },
+        { "Imbalance", 7 },
+        { "PermFail", 6 },
+        { "DieHot", 5 },
+        { "TooHotD", 4 },
+        { "UVP", 3 },
+        { "ODCP", 2 },
+        { "ResDFault", 1 },
+        { "Ship", 0, .is_normal = true },
+        {},
+};
+
+#define MAX17320_BATT_STEP_NV INT64_C(312500)
+
+static void max17320_decode_voltages(const Chip *chip, Reading *reading) {
+        unsigned n_cells = bits(chip->words[REG_PACK_CFG], 1, 0) + 2;
+
+        if (chip->known[REG_BATT])
+                reading->voltage_v = value_of(chip->words[REG_BATT] * MAX17320_BATT_STEP_NV);
+        if (chip->known[REG_PACK_CFG] && n_cells <= CELLS_MAX)
+                chip_decode_cells(chip, n_cells, reading);
+}
+
+const Family max17320_family = {
+        .registers = {
+                M5_REGISTERS,
+                PROTECTOR_MEASUREMENT_REGISTERS,
+                ROM_ID_REGISTERS,
+                [REG_CELL4] = { 0x0d5, PACE_FAST },
+                [REG_CELL3] = { 0x0d6, PACE_FAST },
+                [REG_CELL2] = { 0x0d7, PACE_FAST },
+                [REG_CELL1] = { 0x0d8, PACE_FAST },
+                [REG_BATT] = { 0x0da, PACE_FAST },
+                [REG_PACK_CFG] = { 0x1b5, PACE_SLOW },
+                [REG_NRSENSE] = { 0x1cf, PACE_SLOW },
+        },
+        .cycles_step_percent = 25,
+        .nrsense_mask = 0xffff,
+        .nrsense_step_nohm = 10 * MICRO,
+        .protector_bits = max17320_protector_bits,
+        .decode_voltages = max17320_decode_voltages,
+};

@@ -1,0 +1,1 @@
+gauged.conf(5)
