@@ -1,0 +1,43 @@
+#include "clients/gaugectl/battery-json.h"
+
+JsonObject *battery_to_json(const BatteryView *view) {
+        const Reading *reading = &view->reading;
+        JsonObject *object = json_object_new();
+        double cells[CELLS_MAX] = {};
+
+        json_set_text(object, "name", view->name);
+        json_set_text(object, "chip", view->chip);
+        json_set_text(object, "serial", view->serial);
+        json_object_set_boolean_member(object, "present", view->present);
+        json_object_set_boolean_member(object, "stale", view->stale);
+        json_object_set_boolean_member(object, "read_only", view->read_only);
+        json_set_text(object, "problem", view->problem);
+        json_set_number(object, "update_time",
+                        view->update_usec > 0 ? (double) view->update_usec / USEC_PER_SEC : (double) NAN);
+        json_set_text(object, "state", state_to_string(reading->state));
+
+        for (const ReadingField *field = reading_fields; field->property; field++)
+                json_set_number(object, field->key,
+                                value_to_double(reading_get(reading, field), field->scale));
+
+        for (unsigned i = 0; i < reading->n_cell_voltages; i++)
+                cells[i] = value_to_double(reading->cell_voltages_v[i], UNIT);
+        json_set_numbers(object, "cell_voltages_v", cells, reading->n_cell_voltages);
+
+        json_set_texts(object, "protector_flags",
+                       reading->protector_known ? reading->protector_flags : NULL);
+        json_set_texts(object, "faults", reading->faults);
+        return object;
+}
+
+JsonObject *status_to_json(const GPtrArray *views) {
+        JsonObject *object = json_object_new();
+        JsonArray *batteries = json_array_new();
+
+        for (unsigned i = 0; i < views->len; i++)
+                json_array_add_object_element(batteries, battery_to_json(views->pdata[i]));
+
+        json_object_set_array_member(object, "batteries", batteries);
+        json_object_set_array_member(object, "groups", json_array_new());
+        return object;
+}

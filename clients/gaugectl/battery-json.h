@@ -1,0 +1,9 @@
+#pragma once
+
+#include "clients/gaugectl/json.h"
+#include "clients/shared/battery-view.h"
+
+JsonObject *battery_to_json(const BatteryView *view);
+
+/* What status and monitor print, from an array of BatteryViews. */
+JsonObject *status_to_json(const GPtrArray *views);

@@ -1,0 +1,48 @@
+#pragma once
+
+/* A command is a file in commands/ that defines a Command, declared here and listed in main.c. */
+
+#include "clients/shared/client.h"
+
+typedef struct Invocation {
+        char **arguments; /* what is left after the command and the options; ends with NULL */
+        bool json;
+} Invocation;
+
+typedef struct Command {
+        const char *name;
+        const char *synopsis; /* of the arguments */
+        const char *summary;
+        unsigned max_arguments;
+        const GOptionEntry *options; /* beyond --json, --help and --version; may be NULL */
+
+        /* Prints to stdout, which the caller flushes and checks. A failure is a negative errno with an
+         * error, which the caller prints. */
+        int (*run)(const Invocation *invocation, GError **error);
+} Command;
+
+extern const Command command_history;
+extern const Command command_monitor;
+extern const Command command_probe;
+extern const Command command_status;
+
+/* An option with a value. It is taken as bytes, since GLib would refuse "10mΩ" in the C locale. */
+#define OPTION_TEXT(name, variable, placeholder, help)                                                      \
+        { name, 0, 0, G_OPTION_ARG_FILENAME, variable, help, placeholder }
+#define OPTION_FLAG(name, variable, help)                                                                   \
+        { name, 0, 0, G_OPTION_ARG_NONE, variable, help, NULL }
+
+/* Wrong usage, with its own exit status, is an error in GLib's domain for options. */
+#define usage_error(error, ...)                                                                             \
+        (g_set_error(error, G_OPTION_ERROR, G_OPTION_ERROR_FAILED, __VA_ARGS__), -EINVAL)
+
+/* Turns the error from parsing an option's value into wrong usage. Returns a negative errno. */
+int option_refused(GError **error, const char *option);
+
+/* For commands about one battery: connects and chooses. Leaving out a name that is needed is wrong usage.
+ * The battery's proxies need the client to stay. */
+int command_open_battery(const char *name, GDBusObjectManager **ret_client, GaugedObject **ret_battery,
+                         GError **error);
+
+/* For commands about all batteries, or the one named: connects and checks the name, if any. */
+int command_open_batteries(const char *name, GDBusObjectManager **ret_client, GError **error);

@@ -1,0 +1,158 @@
+#include <fcntl.h>
+#include <locale.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "clients/gaugectl/command.h"
+#include "clients/gaugectl/terminal.h"
+#include "common/quantity.h"
+
+#define EXIT_USAGE 2
+
+/* In the order of --help. The first is the default. */
+static const Command *const commands[] = {
+        &command_status,
+        &command_monitor,
+        &command_history,
+        &command_probe,
+};
+
+static int command_find(const char *name, const Command **ret, GError **error) {
+        const char *names[G_N_ELEMENTS(commands) + 1] = {};
+
+        for (size_t i = 0; i < G_N_ELEMENTS(commands); i++)
+                names[i] = commands[i]->name;
+
+        int index = word_parse(name, names, NULL);
+        if (index >= 0) {
+                *ret = commands[index];
+                return 0;
+        }
+
+        const char *suggestion = word_suggest(name, names);
+        if (suggestion)
+                return usage_error(error, "Unknown command '%s'; did you mean '%s'?", name, suggestion);
+
+        return usage_error(error, "Unknown command '%s'", name);
+}
+
+/* Takes the first word that is no option out of 'arguments'. */
+static char *take_command_name(char **arguments) {
+        for (char **a = arguments + 1; *a; a++) {
+                char *word = *a;
+
+                if (word[0] != '-') {
+                        memmove(a, a + 1, g_strv_length(a) * sizeof(*a));
+                        return word;
+                }
+        }
+
+        return NULL;
+}
+
+static GOptionContext *context_for_program(void) {
+        GOptionContext *context = g_option_context_new("[COMMAND]");
+        g_autoptr(GString) summary =
+                g_string_new("Show the batteries that gauged looks after.\n\nCommands:");
+
+        for (size_t i = 0; i < G_N_ELEMENTS(commands); i++)
+                g_string_append_printf(summary, "\n  %-10s %s", commands[i]->name, commands[i]->summary);
+
+        g_option_context_set_summary(context, summary->str);
+        g_option_context_set_description(
+                context, "The default is status. 'gaugectl COMMAND --help' lists a command's options.");
+        return context;
+}
+
+static GOptionContext *context_for_command(const Command *command) {
+        g_autofree char *usage = g_strjoin(" ", command->name, command->synopsis, NULL);
+        GOptionContext *context = g_option_context_new(usage);
+
+        g_option_context_set_summary(context, command->summary);
+        if (command->options)
+                g_option_context_add_main_entries(context, command->options, NULL);
+
+        return context;
+}
+
+static int run(char **argv, GError **error) {
+        gboolean json = FALSE, help = FALSE, version = FALSE;
+        const GOptionEntry common_options[] = {
+                OPTION_FLAG("json", &json, "Print JSON"),
+                { "help", 'h', 0, G_OPTION_ARG_NONE, &help, "Show this help", NULL },
+                OPTION_FLAG("version", &version, "Show the version"),
+                {},
+        };
+        const Command *command = commands[0];
+        int r;
+
+        g_auto(GStrv) arguments = g_strdupv(argv);
+        g_autofree char *name = take_command_name(arguments);
+        if (name) {
+                r = command_find(name, &command, error);
+                if (r < 0)
+                        return r;
+        }
+
+        /* GLib's own --help exits without a look at whether the text was written. */
+        g_autoptr(GOptionContext) context = name ? context_for_command(command) : context_for_program();
+        g_option_context_set_help_enabled(context, FALSE);
+        g_option_context_add_main_entries(context, common_options, NULL);
+        if (!g_option_context_parse_strv(context, &arguments, error))
+                return -EINVAL;
+
+        if (help) {
+                g_autofree char *text = g_option_context_get_help(context, TRUE, NULL);
+                g_autoptr(GString) ascii = g_string_new(text);
+
+                g_string_replace(ascii, "…", "...", 0);
+                fputs(ascii->str, stdout);
+                return 0;
+        }
+        if (version) {
+                puts("gaugectl " GAUGED_VERSION);
+                return 0;
+        }
+
+        /* GLib leaves "--" in place when something like an option follows it. */
+        Invocation invocation = { .arguments = arguments + 1, .json = json };
+        if (g_strcmp0(invocation.arguments[0], "--") == 0)
+                invocation.arguments++;
+        if (g_strv_length(invocation.arguments) > command->max_arguments)
+                return usage_error(error, "Unexpected argument '%s'",
+                                   invocation.arguments[command->max_arguments]);
+
+        return command->run(&invocation, error);
+}
+
+/* If stdout or stderr is closed, the I2C device could get its number, and our text would go to a chip. */
+static bool occupy_standard_descriptors(void) {
+        for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
+                if (fcntl(fd, F_GETFD) < 0 && open("/dev/null", O_RDONLY) != fd)
+                        return false;
+
+        return true;
+}
+
+int main(int argc, char **argv) {
+        g_autoptr(GError) error = NULL;
+
+        if (argc < 1 || !occupy_standard_descriptors())
+                return EXIT_FAILURE;
+
+        /* Only the character set: numbers keep their decimal point, and messages one language. */
+        (void) setlocale(LC_CTYPE, "");
+        g_set_prgname("gaugectl");
+
+        if (run(argv, &error) >= 0 && terminal_flush(&error) >= 0)
+                return EXIT_SUCCESS;
+
+        /* A reader that has seen enough, such as head(1), needs no message. */
+        if (!g_error_matches(error, errno_quark(), EPIPE))
+                terminal_notice("%s", error->message);
+        if (error->domain != G_OPTION_ERROR)
+                return EXIT_FAILURE;
+
+        fputs("See 'gaugectl --help'.\n", stderr);
+        return EXIT_USAGE;
+}

@@ -1,0 +1,15 @@
+gaugectl = executable(
+  'gaugectl',
+  'battery-json.c',
+  'battery-text.c',
+  'command.c',
+  'commands/history.c',
+  'commands/monitor.c',
+  'commands/probe.c',
+  'commands/status.c',
+  'json.c',
+  'main.c',
+  'terminal.c',
+  dependencies: [chips, client, dependency('json-glib-1.0', version: '>= 1.6')],
+  install: true,
+)

@@ -1,0 +1,197 @@
+gaugectl(1)
+
+# NAME
+
+gaugectl - show the batteries that gauged looks after, or read a fuel gauge directly
+
+# SYNOPSIS
+
+*gaugectl* [*status*|*monitor*] [_NAME_] [*--json*]
+
+*gaugectl history* [_NAME_] [*--since* _TIME_] [*--until* _TIME_] [*--points* _N_] [*--json*]
+
+*gaugectl probe* (*--bus* _BUS_ | *--dump* _FILE_) [_OPTION_...]
+
+# DESCRIPTION
+
+*gaugectl* asks *gauged*(8) over the system bus; only *probe* works without it.
+With no command it runs *status*.
+
+_NAME_ is a battery's name in *gauged.conf*(5), in any letter case. Without it,
+*status* and *monitor* show all batteries, and *history* the only one.
+
+Current and power are positive while charging. Output for people leaves out
+what is unknown, or shows "-" in a table.
+
+# OPTIONS
+
+*--json*
+	Print JSON; see *JSON* below.
+
+*-h*, *--help*
+	List the commands or, after a command, its options.
+
+*--version*
+	Print the version.
+
+# COMMANDS
+
+## status
+
+Shows the batteries as they are now, sorted by name. A battery whose last poll
+failed is stale and keeps its last values; one whose chip does not answer is
+not present. Neither makes the command fail.
+
+## monitor
+
+Prints a line for each battery, and another whenever that line changes or the
+battery comes or goes. With *--json*, each line is the whole object of *status*.
+
+The daemon must be running at the start. If it stops later, its batteries are
+reported as gone until it returns. SIGINT and SIGTERM end *monitor* with
+status 0.
+
+## history
+
+Shows stored samples, oldest first. In the table, "(gap)" marks a time without
+samples.
+
+*--since* _TIME_, *--until* _TIME_
+	The period, without its end. _TIME_ is a duration ago (90m, 12h, 7d) or
+	ISO 8601 (2026-03-01, 2026-03-01T14:05, 2026-03-01T14:05:00Z), in local
+	time unless it names a zone. By default the period ends now, and starts 24
+	hours before its end.
+
+*--points* _N_
+	Sum the samples up in _N_ rows at most, up to 2000. With 0, print them as
+	stored. The default is 24 for the table and 0 for JSON.
+
+## probe
+
+Identifies a chip and reads it once. It writes nothing to the chip. Of a partial
+dump it shows the values whose registers are there. Warnings, such as that the
+sense resistor was assumed, go to standard error.
+
+*--bus* _BUS_
+	An I2C adapter (/dev/i2c-1, i2c-1 or 1), or sim:_SOCKET_ for
+	*gauged-sim*(1). An address that a kernel driver holds is reported, not
+	forced.
+
+*--dump* _FILE_
+	The output of *i2cdump -y* _BUS_ _ADDRESS_ *w*: one table for registers
+	000h-0FFh and, optionally, a second for 100h-1FFh.
+
+*--chip* _CHIP_
+	The part number, such as max17205, for a chip that cannot be identified or
+	a dump that lacks DevName. The default is auto.
+
+*--address* _ADDRESS_
+	The 7-bit address. Without it, *probe* tries 0x36 and, if nothing answers
+	there, the other addresses at which these chips are made to answer.
+
+*--rsense* _R_
+	The sense resistor, such as 10mOhm. It overrides the value in the chip.
+
+*--cells* _N_
+	The number of cells in series, for chips that cannot tell.
+
+*--emit-config*
+	Print a section for *gauged.conf*(5) in place of the reading. A comment
+	marks a sense resistor that was assumed. Not with *--json*.
+
+# JSON
+
+*status* and *monitor* print {"batteries": [...], "groups": []}, and *probe* one
+battery. Every key is always there, with null for what is unknown. Times are
+seconds since 1970, with a fraction.
+
+## A battery
+
+*name*, *chip*, *serial*
+	From the configuration (null in *probe*), the part number, and the ROM ID or
+	serial number in hexadecimal.
+
+*present*, *stale*, *problem*
+	Whether the chip answers, whether the last poll failed, and why.
+
+*read_only*
+	The daemon writes nothing to this chip or, in *probe*, would write nothing.
+
+*update_time*
+	When the values were read; null for a dump in *probe*.
+
+*state*
+	charging, discharging, idle, full, empty or unknown.
+
+*percentage*, *charge_mah*, *charge_full_mah*, *charge_design_mah*
+	The state of charge from 0 to 100, what is left, and the capacity today and
+	by design.
+
+*voltage_v*, *cell_voltages_v*
+	Of the whole pack, and of each cell from the bottom. The list is null unless
+	the chip measures each cell.
+
+*current_a*, *average_current_a*, *power_w*, *temperature_c*
+	As measured.
+
+*time_to_empty_s*, *time_to_full_s*, *cycles*, *health_percent*, *resistance_mohm*
+	The chip's estimates. The resistance is that of one cell.
+
+*sense_resistor_mohm*
+	The value by which currents and charges are scaled.
+
+*protector_flags*, *faults*
+	Every bit set in ProtStatus (null without a protector), and only what is
+	wrong (always a list), by the datasheet's names.
+
+## A sample
+
+*history* prints {"samples": [...]}, one sample to a line.
+
+*time*, *span_s*
+	Its start, and its length: 0 for a single sample.
+
+*state*, *after_gap*
+	The battery's state, and whether a time without samples lies before it.
+
+*percentage*, *voltage_v*, *current_a*, *temperature_c*
+	Means. Their ranges are in *percentage_min*, *percentage_max*,
+	*voltage_min_v*, *voltage_max_v*, *current_min_a*, *current_max_a*,
+	*temperature_min_c* and *temperature_max_c*.
+
+*charge_mah*, *cell_voltages_v*
+	Means.
+
+# ENVIRONMENT
+
+*DBUS_SYSTEM_BUS_ADDRESS*
+	The bus on which to look for the daemon.
+
+*NO_COLOR*
+	If not empty, turns off colour, which is otherwise used on a terminal.
+
+*LC_ALL*, *LC_CTYPE*, *LANG*
+	Outside UTF-8 locales, bars and units are drawn in ASCII.
+
+# EXIT STATUS
+
+0 when done, 1 on failure (output that could not be written included), 2 for
+wrong usage.
+
+# EXAMPLES
+
+Make a configuration for a new board:
+
+```
+gaugectl probe --bus 1 --rsense 10mOhm --emit-config
+```
+
+Show the last week, a row for each day:
+
+```
+gaugectl history --since 7d --points 7
+```
+
+# SEE ALSO
+
+*gauged*(8), *gauged.conf*(5), *gauged-sim*(1), *i2cdump*(8)
