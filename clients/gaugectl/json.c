@@ -76,12 +76,13 @@ static void append_scalar(GString *out, JsonNode *node) {
 
 static void append_object(GString *out, JsonObject *object) {
         g_autoptr(GList) keys = json_object_get_members(object);
-        g_autoptr(JsonNode) name = json_node_alloc();
 
         g_string_append_c(out, '{');
         for (GList *key = keys; key; key = key->next) {
+                g_autoptr(JsonNode) name = json_node_init_string(json_node_alloc(), key->data);
+
                 g_string_append(out, key->prev ? ", " : "");
-                append_scalar(out, json_node_init_string(name, key->data));
+                append_scalar(out, name);
                 g_string_append(out, ": ");
                 append_node(out, json_object_get_member(object, key->data));
         }
