@@ -27,7 +27,8 @@ def section(title, **settings):
 
 def config(*sections, poll="50ms", sample="0"):
     """A configuration that polls fast and stores every poll."""
-    return "".join((section("Daemon", PollInterval=poll), section("History", SampleInterval=sample), *sections))
+    general = section("Daemon", PollInterval=poll) + section("History", SampleInterval=sample)
+    return general + "".join(sections)
 
 
 def simulated(chip, name="main", **settings):

@@ -50,7 +50,7 @@ class Gaugectl:
 
     @contextlib.contextmanager
     def following(self, output, *arguments):
-        """Run in the background, printing to the file `output`. Gives a function for the whole lines so far."""
+        """Run in the background, printing to `output`. Gives a function for the whole lines so far."""
         with output.open("w") as file:
             process = subprocess.Popen(self._command(arguments), stdout=file)
         try:

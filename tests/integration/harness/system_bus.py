@@ -53,7 +53,8 @@ class SystemBus:
         if not self._process.stdout.readline():
             raise RuntimeError("dbus-daemon did not start")
 
-        flags = Gio.DBusConnectionFlags.AUTHENTICATION_CLIENT | Gio.DBusConnectionFlags.MESSAGE_BUS_CONNECTION
+        flags = (Gio.DBusConnectionFlags.AUTHENTICATION_CLIENT
+                 | Gio.DBusConnectionFlags.MESSAGE_BUS_CONNECTION)
         self.connection = Gio.DBusConnection.new_for_address_sync(self.address, flags, None, None)
 
     def call(self, name, path, interface, method, signature="", *arguments):
