@@ -1,0 +1,38 @@
+#pragma once
+
+/* A string of equal lithium-ion cells with a load or a charger on it. It knows nothing of chips. Values are
+ * in volts, amperes, ampere-hours, ohms and degrees Celsius; current is positive while charging. */
+
+#include "common/quantity.h"
+
+#define CELL_CHARGER_VOLTAGE 4.2
+
+/* What can be measured from outside. The voltage is that of one cell. */
+typedef struct Terminals {
+        double voltage;
+        double current;
+        double temperature;
+} Terminals;
+
+typedef struct Cell {
+        unsigned count; /* in series */
+        double capacity;
+        double charge; /* 0 is empty, 1 is full */
+        double demand; /* what the charger offers or the load asks for */
+        Terminals terminals;
+} Cell;
+
+/* What options and commands may set. */
+extern const Quantity cell_charge_quantity, cell_current_quantity, cell_temperature_quantity;
+
+double cell_open_circuit_voltage(const Cell *cell);
+double cell_resistance(const Cell *cell);
+
+/* Derives current and voltage from the demand, the charge and the temperature. */
+void cell_settle(Cell *cell);
+
+/* Lets a current flow. The charge stays between empty and full. */
+void cell_flow(Cell *cell, double current, double seconds);
+
+/* The charge that would explain the terminals. */
+double cell_estimate_charge(const Cell *cell);

@@ -1,0 +1,77 @@
+/* MAX17301 to MAX17303. */
+
+#include "simulator/protector.h"
+
+#define REG_HCONFIG2 0x0f5
+#define REG_N_RSENSE 0x1cf
+
+#define HCONFIG2_CHGS 6
+#define BATT_LSB 1.25e-3
+
+static const Word defaults[] = {
+        { 0x00b, 0x2214 }, /* Config */
+        { 0x00f, 0x3870 }, /* MiscCfg */
+        { 0x015, 0x0500 }, /* RFast */
+        { 0x028, 0x3200 }, /* ChargingCurrent: nJEITAC's 20 mV for room temperature */
+        { 0x029, 0x0ea4 }, /* FilterCfg */
+        { 0x02a, 0xd200 }, /* ChargingVoltage: 4.2 V */
+        { 0x0ab, 0x2058 }, /* Config2 */
+        { 0x0ac, 0x7f80 }, /* IAlrtTh */
+        { 0x0f5, 0x00c0 }, /* HConfig2: both FETs on */
+        { 0x1a6, 0x08cc }, /* nRComp0 */
+        { 0x1a7, 0x223e }, /* nTempCo */
+        { 0x1ab, 0x807f }, /* nMaxMinCurr */
+        { 0x1ac, 0x00ff }, /* nMaxMinVolt */
+        { 0x1ad, 0x807f }, /* nMaxMinTemp */
+        { 0x1b1, 0x0204 }, /* nRippleCfg */
+        { 0x1b5, 0x1101 }, /* nPackCfg */
+        { 0x1b6, 0x0839 }, /* nRelaxCfg */
+        { 0x1b7, 0x2241 }, /* nConvgCfg */
+        { 0x1b8, 0x0210 }, /* nNVCfg0: the factory's, and enDC */
+        { 0x1b9, 0x0986 }, /* nNVCfg1 */
+        { 0x1ba, 0xfe0a }, /* nNVCfg2 */
+        { 0x1bb, 0x0909 }, /* nHibCfg */
+        { 0x1c0, 0x8480 }, /* nPReserved0 */
+        { 0x1c1, 0x8780 }, /* nPReserved1 */
+        { 0x1c3, 0xde00 }, /* nPReserved3 */
+        { 0x1c8, 0x4000 }, /* nCGain */
+        { 0x1c9, 0x0025 }, /* nTCurve */
+        { 0x1ca, 0xee56 }, /* nTGain */
+        { 0x1cb, 0x1da4 }, /* nTOff */
+        { 0x1d0, 0x508c }, /* nVPrtTh1 */
+        { 0x1d1, 0x3700 }, /* nTPrtTh1 */
+        { 0x1d2, 0x5528 }, /* nTPrtTh3 */
+        { 0x1d3, 0x4bb5 }, /* nIPrtTh1 */
+        { 0x1d4, 0xdc00 }, /* nVPrtTh2 */
+        { 0x1d5, 0x2d0a }, /* nTPrtTh2 */
+        { 0x1d6, 0x7a28 }, /* nProtMiscTh */
+        { 0x1d7, 0x0a00 }, /* nProtCfg */
+        { 0x1d8, 0x644b }, /* nJEITAC */
+        { 0x1d9, 0x0059 }, /* nJEITAV */
+        { 0x1da, 0x5054 }, /* nJEITACfg */
+        { 0x1db, 0xc884 }, /* nStepChg */
+        { 0x1dc, 0xab3d }, /* nDelayCfg */
+        { 0x1dd, 0x0eaf }, /* nODSCTh */
+        { 0x1de, 0x4345 }, /* nODSCCfg */
+        { 0x1df, 0x0017 }, /* nChecksum */
+        {},
+};
+
+static void configure(Chip *chip, const Cell *cell) {
+        chip->words[REG_N_DESIGN_CAP] = chip->words[REG_DESIGN_CAP];
+        chip->words[REG_N_RSENSE] = n_rsense_encode(chip, 10 * MICRO, UINT16_MAX);
+}
+
+static void task(Chip *chip, const Cell *cell) {
+        chip->words[REG_BATT] = word_unsigned(cell->terminals.voltage / BATT_LSB);
+        chip_set_bit(chip, REG_HCONFIG2, HCONFIG2_CHGS, !protector_update_full(chip, cell));
+}
+
+const Family family_max1730x = {
+        .map = PROTECTOR_REGISTER_MAP,
+        .defaults = defaults,
+        .task_period_ns = TASK_PERIOD_351_MS,
+        .cycles_lsb = 0.25,
+        .configure = configure,
+        .task = task,
+};

@@ -1,0 +1,22 @@
+# It shares nothing with chips/, so that each checks the other against the datasheets.
+gauged_sim = executable(
+  'gauged-sim',
+  'board.c',
+  'cell.c',
+  'chip.c',
+  'commands.c',
+  'control.c',
+  'gauge.c',
+  'main.c',
+  'max1720x.c',
+  'max1726x.c',
+  'max1730x.c',
+  'max17332.c',
+  'options.c',
+  'parts.c',
+  'server.c',
+  'socket.c',
+  'trace.c',
+  dependencies: [common, libsystemd],
+  install: true,
+)

@@ -1,0 +1,19 @@
+#pragma once
+
+/* The command line, and the board that it describes. */
+
+#include "simulator/board.h"
+
+/* As typed; NULL where an option was left out. */
+typedef struct Options {
+        char *socket, *chip, *address, *rsense, *capacity, *cells, *charge, *current, *temperature, *serial,
+                *trace, *speed;
+        gboolean version;
+} Options;
+
+void options_done(Options *options);
+
+/* Prints the help and exits on --help. */
+int options_parse(Options *options, char **argv, GError **error);
+
+int options_build_board(const Options *options, Board **ret, GError **error);
