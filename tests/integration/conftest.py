@@ -78,10 +78,14 @@ def simulator(binaries, run_dir, cleanup):
 
 
 @pytest.fixture
-def fake_i2c(cleanup):
+def fake_i2c(run_dir, monkeypatch, cleanup):
+    # Given a directory for its reports, ASan calls umockdev's mkdir() before either is ready, and crashes.
+    monkeypatch.chdir(run_dir)
+
     def create(registers=None, smbus_only=False):
         i2c = FakeI2c(smbus_only)
         cleanup.callback(i2c.close)
+        i2c.env |= sanitizers.environment()
         i2c.add_chip(registers or {})
         return i2c
 

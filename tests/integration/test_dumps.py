@@ -50,7 +50,7 @@ def test_nonvolatile_pages_alone_are_explained(gaugectl, name):
     result = gaugectl("probe", "--dump", dump.path, "--chip", dump.chip, "--json", status=1)
 
     assert result.stdout == ""
-    assert "live" in result.stderr or "nonvolatile" in result.stderr
+    assert "000h-0FFh" in result.stderr
 
 
 def busctl_property(bus, name):

@@ -1,8 +1,11 @@
 """Collects the sanitizer reports of every process that a test starts."""
 
+import os
 
-def environment(directory):
-    log = f"log_path={directory}/sanitizer"
+
+def environment(directory=""):
+    """Reports go to the directory, or else to each process's current one."""
+    log = f"log_path={os.path.join(directory, 'sanitizer')}"
     return {
         # umockdev is preloaded ahead of ASan.
         "ASAN_OPTIONS": f"{log}:handle_abort=1:verify_asan_link_order=0",
