@@ -216,22 +216,22 @@ static int command_garble(const Request *request, GError **error) {
 typedef struct Command {
         const char *name;
         int (*run)(const Request *request, GError **error);
-        unsigned n_arguments;
         const char *usage;
+        unsigned n_arguments;
         bool ends_in_quantity; /* which may hold spaces: "-500 mA" */
 } Command;
 
 static const Command commands[] = {
-        { "i2c", command_i2c, 3, " ADDRESS HEXBYTES COUNT" },
-        { "wait", command_wait, 1, " MICROSECONDS" },
-        { "advance", command_advance, 1, " DURATION", true },
-        { "set", command_set, 2, " current|charge|temperature|speed VALUE", true },
-        { "get", command_get, 1, " time|voltage|current|charge|temperature|transfers" },
-        { "peek", command_peek, 1, " REGISTER" },
-        { "poke", command_poke, 2, " REGISTER WORD" },
-        { "unplug", command_unplug, 0, "" },
-        { "plug", command_plug, 0, "" },
-        { "garble", command_garble, 1, " ones|zeros|random|off" },
+        { "i2c", command_i2c, " ADDRESS HEXBYTES COUNT", 3 },
+        { "wait", command_wait, " MICROSECONDS", 1 },
+        { "advance", command_advance, " DURATION", 1, true },
+        { "set", command_set, " current|charge|temperature|speed VALUE", 2, true },
+        { "get", command_get, " time|voltage|current|charge|temperature|transfers", 1 },
+        { "peek", command_peek, " REGISTER", 1 },
+        { "poke", command_poke, " REGISTER WORD", 2 },
+        { "unplug", command_unplug, "", 0 },
+        { "plug", command_plug, "", 0 },
+        { "garble", command_garble, " ones|zeros|random|off", 1 },
 };
 
 static int command_find(const char *name, GError **error) {

@@ -149,10 +149,12 @@ static int row_append(GArray *rows, const char *line, const Layout *layout, GErr
         return 0;
 }
 
-/* Spreadsheets save an empty row as its separators, and may start with "sep=;". */
+/* Spreadsheets save an empty row as its separators, and may start with "sep=;". A comment needs its
+ * space, or a row that starts with "#VALUE!" would vanish. */
 static bool line_is_filler(const char *line) {
         line += strspn(line, " \t,;\"");
-        return *line == '\0' || *line == '#' || g_ascii_strncasecmp(line, "sep=", 4) == 0;
+        return *line == '\0' || streq(line, "#") || g_str_has_prefix(line, "# ") ||
+               g_ascii_strncasecmp(line, "sep=", 4) == 0;
 }
 
 int trace_load(const char *path, Trace **ret, GError **error) {
