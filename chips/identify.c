@@ -119,20 +119,23 @@ static int adopt_found_part(Chip *chip, uint16_t dev_name, GError **error) {
 static void adopt_named_part(Chip *chip, uint16_t dev_name) {
         const Part *found = part_by_dev_name(dev_name), *exact = part_by_exact_dev_name(dev_name);
 
-        if (found && found->family == chip->part->family)
-                chip->dev_name = dev_name;
+        chip->dev_name = dev_name;
 
         if (exact && (exact->family != chip->part->family || (exact->only_read && exact != chip->part))) {
-                chip->dev_name = dev_name;
                 chip->info.read_only = true;
                 chip_warn(chip,
                           "Named %s, but DevName %04Xh is that of the %s: staying read-only, and the values "
                           "may be wrong; correct Chip=",
                           chip->part->name, dev_name, exact->name);
-        } else if (chip->dev_name < 0 && chip->part != part_by_name("max20357"))
-                chip_warn(chip, "DevName %04Xh is not that of a %s%s", dev_name, chip->part->name,
-                          chip->part->family == &max1720x_family ? "; check that PackCfg fits the wiring"
-                                                                 : "");
+        } else if (found && found->family == chip->part->family)
+                return;
+        else if (chip->part->family == &max1720x_family) {
+                /* Such a value changes from one read to the next, so it cannot vouch for an answer. */
+                chip->dev_name = -1;
+                chip_warn(chip, "DevName %04Xh is not that of a %s; check that PackCfg fits the wiring",
+                          dev_name, chip->part->name);
+        } else if (chip->part->dev_name != 0)
+                chip_warn(chip, "DevName %04Xh is not that of a %s", dev_name, chip->part->name);
 }
 
 int chip_identify(Chip *chip, GError **error) {

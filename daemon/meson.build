@@ -1,0 +1,47 @@
+sqlite = dependency('sqlite3', version: '>= 3.37')
+
+# Fixed, like the paths of the unit and the manual, so that a build under /usr/local finds them too.
+config_file = '/etc/gauged/gauged.conf'
+state_directory = '/var/lib/gauged'
+
+daemon_dependencies = [chips, libsystemd, sqlite, threads]
+
+# All but main(), so that unit tests can link it.
+daemon_core = declare_dependency(
+  link_with: static_library(
+    'daemon',
+    'api/battery-object.c',
+    'api/battery.c',
+    'api/history.c',
+    'api/properties.c',
+    'api/protector.c',
+    'battery.c',
+    'config/battery.c',
+    'config/config.c',
+    'config/parser.c',
+    'log.c',
+    'mailbox.c',
+    'manager.c',
+    'store/database.c',
+    'store/samples.c',
+    'store/store.c',
+    'timer.c',
+    'worker/gauge.c',
+    'worker/worker.c',
+    migrations_c,
+    dependencies: daemon_dependencies,
+  ),
+  dependencies: daemon_dependencies,
+)
+
+gauged = executable(
+  'gauged',
+  'main.c',
+  c_args: [
+    '-DGAUGED_CONFIG_FILE="@0@"'.format(config_file),
+    '-DGAUGED_STATE_DIRECTORY="@0@"'.format(state_directory),
+  ],
+  dependencies: daemon_core,
+  install: true,
+  install_dir: get_option('sbindir'),
+)

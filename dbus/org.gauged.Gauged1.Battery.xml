@@ -6,8 +6,8 @@
     @short_description: The present state of one battery
 
     Each configured battery has this interface at /org/gauged/Gauged1/batteries/NAME, whether or not its
-    chip answers. In the path, each byte of the name other than a letter or digit is written as "_" and two
-    hexadecimal digits. The ObjectManager at /org/gauged/Gauged1 lists the batteries.
+    chip answers. In the path, each byte of the name other than a letter, a digit or "_" is written as "_"
+    and two hexadecimal digits. The ObjectManager at /org/gauged/Gauged1 lists the batteries.
 
     A number that is not known is NaN, a string empty. Each poll gives one PropertiesChanged, with values.
   -->

@@ -44,6 +44,10 @@ int bus_name_parse(const char *text, const char *directory, char **ret_name, GEr
         return error_set(error, -EINVAL, "'%s' is not a bus; use /dev/i2c-N, dump:FILE or sim:SOCKET", text);
 }
 
+bool bus_name_is_recording(const char *name) {
+        return skip_prefix(name, DUMP_PREFIX);
+}
+
 int bus_open(const char *name, Bus **ret, GError **error) {
         const char *rest;
 

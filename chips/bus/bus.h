@@ -29,7 +29,8 @@ struct Bus {
  * 'directory' (NULL: the current one) as the base. Equal names mean the same bus. */
 int bus_name_parse(const char *text, const char *directory, char **ret_name, GError **error);
 
-/* Takes what bus_name_parse() gave. */
+/* These take what bus_name_parse() gave. */
+bool bus_name_is_recording(const char *name);
 int bus_open(const char *name, Bus **ret, GError **error);
 void bus_close(Bus *bus);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Bus, bus_close)

@@ -1,0 +1,16 @@
+#pragma once
+
+/* The interfaces of a battery's object; dbus/ has their XML. The userdata of each vtable is the Battery. */
+
+#include "daemon/api/properties.h"
+#include "daemon/battery.h"
+
+typedef struct Interface {
+        const char *name;
+        const sd_bus_vtable *vtable;
+        Capability capability; /* it is there only while the chip has this; 0 for always */
+} Interface;
+
+extern const Interface battery_interface, history_interface, protector_interface;
+
+#define STATUS(member) offsetof(Battery, status.member)

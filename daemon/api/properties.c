@@ -1,0 +1,124 @@
+#include "daemon/api/properties.h"
+
+#include "common/text-file.h"
+
+#define PROPERTIES_MAX 64
+
+PROPERTY_GETTER(property_get_bool) {
+        return sd_bus_message_append(reply, "b", (int) *(const bool *) userdata);
+}
+
+static bool equal_bool(const void *a, const void *b) {
+        return *(const bool *) a == *(const bool *) b;
+}
+
+PROPERTY_GETTER(property_get_int64) {
+        return sd_bus_message_append_basic(reply, 'x', userdata);
+}
+
+static bool equal_int64(const void *a, const void *b) {
+        return *(const int64_t *) a == *(const int64_t *) b;
+}
+
+PROPERTY_GETTER(property_get_text) {
+        g_autofree char *text = text_printable(userdata);
+
+        return sd_bus_message_append_basic(reply, 's', text);
+}
+
+static bool equal_text(const void *a, const void *b) {
+        return streq(a, b);
+}
+
+PROPERTY_GETTER(property_get_literal) {
+        return sd_bus_message_append_basic(reply, 's', *(const char *const *) userdata ?: "");
+}
+
+static bool equal_literal(const void *a, const void *b) {
+        return g_strcmp0(*(const char *const *) a, *(const char *const *) b) == 0;
+}
+
+PROPERTY_GETTER(property_get_names) {
+        return sd_bus_message_append_strv(reply, userdata);
+}
+
+static bool equal_names(const void *a, const void *b) {
+        return g_strv_equal(a, b);
+}
+
+PROPERTY_GETTER(property_get_value) {
+        return sd_bus_message_append(reply, "d", value_to_double(*(const Value *) userdata, UNIT));
+}
+
+PROPERTY_GETTER(property_get_milli) {
+        return sd_bus_message_append(reply, "d", value_to_double(*(const Value *) userdata, MILLI));
+}
+
+static bool equal_value(const void *a, const void *b) {
+        return value_equal(*(const Value *) a, *(const Value *) b);
+}
+
+PROPERTY_GETTER(property_get_state) {
+        return sd_bus_message_append_basic(reply, 's', state_to_string(*(const State *) userdata));
+}
+
+static bool equal_state(const void *a, const void *b) {
+        return *(const State *) a == *(const State *) b;
+}
+
+PROPERTY_GETTER(property_get_cells) {
+        const Reading *reading = userdata;
+        double volts[CELLS_MAX];
+
+        for (unsigned i = 0; i < reading->n_cell_voltages; i++)
+                volts[i] = value_to_double(reading->cell_voltages_v[i], UNIT);
+
+        return sd_bus_message_append_array(reply, 'd', volts, reading->n_cell_voltages * sizeof(double));
+}
+
+static bool equal_cells(const void *a, const void *b) {
+        const Reading *x = a, *y = b;
+
+        for (unsigned i = 0; i < CELLS_MAX; i++)
+                if (!value_equal(x->cell_voltages_v[i], y->cell_voltages_v[i]))
+                        return false;
+
+        return true;
+}
+
+static const struct {
+        sd_bus_property_get_t get;
+        bool (*equal)(const void *a, const void *b);
+} kinds[] = {
+        { property_get_value, equal_value }, { property_get_milli, equal_value },
+        { property_get_bool, equal_bool },   { property_get_int64, equal_int64 },
+        { property_get_text, equal_text },   { property_get_literal, equal_literal },
+        { property_get_names, equal_names }, { property_get_state, equal_state },
+        { property_get_cells, equal_cells },
+};
+
+static bool has_changed(const sd_bus_vtable *entry, const uint8_t *before, const uint8_t *after) {
+        for (size_t i = 0; i < G_N_ELEMENTS(kinds); i++)
+                if (kinds[i].get == entry->x.property.get)
+                        return !kinds[i].equal(before + entry->x.property.offset,
+                                               after + entry->x.property.offset);
+
+        g_assert_not_reached();
+}
+
+int properties_emit_changes(sd_bus *bus, const char *path, const char *interface,
+                            const sd_bus_vtable *vtable, const void *before, const void *after) {
+        const char *names[PROPERTIES_MAX + 1];
+        size_t n = 0;
+
+        for (const sd_bus_vtable *entry = vtable; entry->type != _SD_BUS_VTABLE_END; entry++)
+                if (entry->type == _SD_BUS_VTABLE_PROPERTY &&
+                    (entry->flags & SD_BUS_VTABLE_PROPERTY_EMITS_CHANGE) &&
+                    has_changed(entry, before, after)) {
+                        g_assert(n < PROPERTIES_MAX);
+                        names[n++] = entry->x.property.member;
+                }
+
+        names[n] = NULL;
+        return n == 0 ? 0 : sd_bus_emit_properties_changed_strv(bus, path, interface, (char **) names);
+}

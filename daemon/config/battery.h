@@ -1,0 +1,13 @@
+#pragma once
+
+/* The section [Battery NAME]. */
+
+#include "daemon/config/config.h"
+#include "daemon/config/parser.h"
+
+extern const Key battery_keys[];
+
+int battery_config_add(void *root, const char *name, unsigned line, void **ret_object, GError **error);
+
+/* Once the whole file is read: fills in what depends on other keys, and checks them against each other. */
+int battery_config_finish(BatteryConfig *battery, const Config *config, GError **error);

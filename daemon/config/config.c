@@ -1,0 +1,74 @@
+#include "daemon/config/config.h"
+
+#include "common/text-file.h"
+#include "daemon/config/battery.h"
+
+#define FIELD(member) offsetof(Config, member)
+
+static const Quantity poll_interval = { DIMENSION_DURATION, "s", 10 * MILLI, 3600 * UNIT };
+static const Quantity sample_interval = { DIMENSION_DURATION, "s", 0, 3600 * UNIT };
+
+static const Key daemon_keys[] = {
+        { "PollInterval", parse_key_usec, FIELD(poll_interval_usec), &poll_interval },
+        {},
+};
+
+static const Key history_keys[] = {
+        { "SampleInterval", parse_key_usec, FIELD(sample_interval_usec), &sample_interval },
+        {},
+};
+
+static const Section sections[] = {
+        { "Daemon", daemon_keys },
+        { "History", history_keys },
+        { "Battery", battery_keys, battery_config_add },
+        {},
+};
+
+Config *config_new(void) {
+        Config *config = g_new(Config, 1);
+
+        *config = (Config){
+                .poll_interval_usec = 5 * USEC_PER_SEC,
+                .sample_interval_usec = 30 * USEC_PER_SEC,
+                .batteries = g_ptr_array_new_with_free_func((GDestroyNotify) battery_config_unref),
+        };
+        return config;
+}
+
+void config_free(Config *config) {
+        if (!config)
+                return;
+
+        g_ptr_array_unref(config->batteries);
+        g_free(config);
+}
+
+int config_parse(const char *path, char **lines, Config **ret, GError **error) {
+        g_autoptr(Config) config = config_new();
+
+        int r = parse_sections(path, lines, sections, config, error);
+        if (r < 0)
+                return r;
+
+        for (unsigned i = 0; i < config->batteries->len; i++) {
+                BatteryConfig *battery = config->batteries->pdata[i];
+
+                r = battery_config_finish(battery, config, error);
+                if (r < 0)
+                        return error_prefix(error, r, "%s:%u: ", path, battery->line);
+        }
+
+        *ret = g_steal_pointer(&config);
+        return 0;
+}
+
+int config_load(const char *path, Config **ret, GError **error) {
+        g_auto(GStrv) lines = NULL;
+
+        int r = text_file_read_lines(path, TEXT_FILE_SIZE_MAX, &lines, error);
+        if (r < 0)
+                return r;
+
+        return config_parse(path, lines, ret, error);
+}

@@ -1,0 +1,210 @@
+#include "daemon/manager.h"
+
+#include <stdlib.h>
+#include <systemd/sd-daemon.h>
+
+#include "common/dbus-names.h"
+#include "daemon/log.h"
+
+/* A worker that is stuck in the kernel is left behind, so that the history is still flushed. */
+#define STOP_PATIENCE_USEC (8 * USEC_PER_SEC)
+
+void manager_check_ready(Manager *manager) {
+        if (manager->ready)
+                return;
+
+        for (unsigned i = 0; i < manager->batteries->len; i++)
+                if (!((Battery *) manager->batteries->pdata[i])->polled)
+                        return;
+
+        int r = sd_bus_request_name(manager->bus, GAUGED_NAME, 0);
+        if (r < 0) {
+                log_error(NULL, "Cannot own " GAUGED_NAME " on the system bus: %s",
+                          r == -EEXIST ? "another gauged is running"
+                          : r == -EACCES
+                                  ? "the bus does not allow it; install gauged's bus policy, and run as root"
+                                  : g_strerror(-r));
+                sd_event_exit(manager->event, EXIT_FAILURE);
+                return;
+        }
+
+        manager->ready = true;
+        sd_notify(false, "READY=1");
+}
+
+static bool any_on_bus(const GPtrArray *batteries, const char *bus) {
+        for (unsigned i = 0; i < batteries->len; i++)
+                if (streq(((Battery *) batteries->pdata[i])->config->bus, bus))
+                        return true;
+
+        return false;
+}
+
+void manager_battery_gone(Manager *manager, Battery *battery) {
+        const char *bus = battery->config->bus;
+
+        g_ptr_array_remove(manager->leaving, battery);
+        if (!any_on_bus(manager->batteries, bus) && !any_on_bus(manager->leaving, bus)) {
+                worker_free(g_hash_table_lookup(manager->workers, bus));
+                g_hash_table_remove(manager->workers, bus);
+        }
+
+        battery_free(battery);
+}
+
+static int add_battery(Manager *manager, BatteryConfig *config) {
+        Worker *worker = g_hash_table_lookup(manager->workers, config->bus);
+        Battery *battery;
+
+        if (!worker) {
+                int r = worker_new(&worker);
+                if (r < 0)
+                        return r;
+
+                g_hash_table_insert(manager->workers, g_strdup(config->bus), worker);
+        }
+
+        int r = battery_new(manager, config, worker, &battery);
+        if (r < 0)
+                return r;
+
+        g_ptr_array_add(manager->batteries, battery);
+        return 0;
+}
+
+static void remove_battery(Manager *manager, unsigned index) {
+        Battery *battery = g_ptr_array_steal_index(manager->batteries, index);
+
+        g_ptr_array_add(manager->leaving, battery);
+        battery_stop(battery);
+}
+
+static gboolean same_place(const void *a, const void *b) {
+        const BatteryConfig *x = a, *y = b;
+
+        return streq(x->name, y->name) && streq(x->bus, y->bus) && x->chip.address == y->chip.address;
+}
+
+static gboolean has_config(const void *battery, const void *config) {
+        return ((const Battery *) battery)->config == config;
+}
+
+void manager_reconfigure(Manager *manager, Config *config) {
+        g_autoptr(Config) old = manager->config;
+        unsigned found;
+
+        manager->config = config;
+
+        for (unsigned i = manager->batteries->len; i-- > 0;) {
+                Battery *battery = manager->batteries->pdata[i];
+
+                if (g_ptr_array_find_with_equal_func(config->batteries, battery->config, same_place, &found))
+                        battery_reconfigure(battery, config->batteries->pdata[found]);
+                else
+                        remove_battery(manager, i);
+        }
+
+        for (unsigned i = 0; i < config->batteries->len; i++) {
+                BatteryConfig *battery = config->batteries->pdata[i];
+
+                if (g_ptr_array_find_with_equal_func(manager->batteries, battery, has_config, NULL))
+                        continue;
+
+                int r = add_battery(manager, battery);
+                if (r < 0)
+                        log_error(battery->name, "cannot start: %s", g_strerror(-r));
+        }
+
+        manager_check_ready(manager);
+}
+
+static int on_mail(sd_event_source *source, int fd, uint32_t events, void *userdata) {
+        mailbox_dispatch(userdata);
+        return 0;
+}
+
+static int connect_to_bus(Manager *manager) {
+        int r = sd_bus_open_system(&manager->bus);
+        if (r < 0) {
+                log_error(NULL,
+                          "Cannot connect to the system bus: %s; start dbus, or set DBUS_SYSTEM_BUS_ADDRESS",
+                          g_strerror(-r));
+                return r;
+        }
+
+        r = sd_bus_attach_event(manager->bus, manager->event, SD_EVENT_PRIORITY_NORMAL);
+        if (r >= 0)
+                r = sd_bus_set_exit_on_disconnect(manager->bus, true);
+        if (r >= 0)
+                r = sd_bus_add_object_manager(manager->bus, NULL, GAUGED_PATH);
+
+        return r < 0 ? log_errno(r, "Cannot set up the D-Bus connection") : 0;
+}
+
+int manager_new(sd_event *event, Config *config, const char *state_directory, Manager **ret) {
+        g_autoptr(Config) owned = config;
+        g_autoptr(Manager) manager = g_new(Manager, 1);
+
+        *manager = (Manager){
+                .event = sd_event_ref(event),
+                .batteries = g_ptr_array_new(),
+                .leaving = g_ptr_array_new(),
+                .workers = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
+        };
+
+        int r = mailbox_new(&manager->mailbox);
+        if (r >= 0)
+                r = sd_event_add_io(event, NULL, mailbox_fd(manager->mailbox), EPOLLIN, on_mail,
+                                    manager->mailbox);
+        if (r < 0)
+                return log_errno(r, "Cannot set up the event loop");
+
+        r = connect_to_bus(manager);
+        if (r < 0)
+                return r;
+
+        r = store_new(state_directory, manager->mailbox, &manager->store);
+        if (r < 0)
+                return log_errno(r, "Cannot start the store");
+
+        manager_reconfigure(manager, g_steal_pointer(&owned));
+
+        *ret = g_steal_pointer(&manager);
+        return 0;
+}
+
+static bool stop_batteries(Manager *manager) {
+        int64_t deadline_usec = now_usec() + STOP_PATIENCE_USEC;
+
+        while (manager->batteries->len > 0)
+                remove_battery(manager, 0);
+
+        while (manager->leaving->len > 0 && now_usec() < deadline_usec) {
+                mailbox_wait(manager->mailbox, deadline_usec);
+                mailbox_dispatch(manager->mailbox);
+        }
+
+        return manager->leaving->len == 0;
+}
+
+void manager_free(Manager *manager) {
+        if (!manager)
+                return;
+
+        bool all_gone = stop_batteries(manager);
+
+        g_clear_pointer(&manager->store, store_free);
+        if (!all_gone) {
+                log_warning(NULL, "A bus still hangs; leaving without it");
+                _exit(EXIT_SUCCESS);
+        }
+
+        mailbox_free(manager->mailbox);
+        g_hash_table_unref(manager->workers);
+        g_ptr_array_unref(manager->leaving);
+        g_ptr_array_unref(manager->batteries);
+        config_free(manager->config);
+        sd_bus_flush_close_unref(manager->bus);
+        sd_event_unref(manager->event);
+        g_free(manager);
+}

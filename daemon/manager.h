@@ -1,0 +1,37 @@
+#pragma once
+
+/* The daemon as a whole: it holds the batteries, their bus workers, the store and the D-Bus connection. */
+
+#include <systemd/sd-bus.h>
+
+#include "daemon/battery.h"
+#include "daemon/store/store.h"
+
+struct Manager {
+        sd_event *event;
+        sd_bus *bus;
+        Mailbox *mailbox;
+        Store *store;
+
+        Config *config;
+        GPtrArray *batteries;
+        GPtrArray *leaving;  /* batteries that are stopped, and whose gauges are not yet gone */
+        GHashTable *workers; /* by the name of their bus */
+
+        bool ready;
+};
+
+/* Takes 'config' in any case. Logs its errors. */
+int manager_new(sd_event *event, Config *config, const char *state_directory, Manager **ret);
+
+/* Lets go of every chip and flushes the store. */
+void manager_free(Manager *manager);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Manager, manager_free)
+
+/* Takes 'config'. A battery that stays in its place keeps its object and its state. */
+void manager_reconfigure(Manager *manager, Config *config);
+
+/* Takes the bus name once every battery was polled, so that no client finds one absent for a moment. */
+void manager_check_ready(Manager *manager);
+
+void manager_battery_gone(Manager *manager, Battery *battery);

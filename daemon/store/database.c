@@ -1,0 +1,71 @@
+#include "daemon/store/database.h"
+
+#include "schema/migrations.h"
+
+#define BUSY_TIMEOUT_MS 2000
+
+static int fail(sqlite3 *db, GError **error) {
+        return error_set(error, -EIO, "%s", sqlite3_errmsg(db));
+}
+
+int database_execute(sqlite3 *db, const char *sql, GError **error) {
+        return sqlite3_exec(db, sql, NULL, NULL, NULL) == SQLITE_OK ? 0 : fail(db, error);
+}
+
+int database_prepare(sqlite3 *db, const char *sql, sqlite3_stmt **ret, GError **error) {
+        return sqlite3_prepare_v2(db, sql, -1, ret, NULL) == SQLITE_OK ? 0 : fail(db, error);
+}
+
+int database_step(sqlite3_stmt *statement, GError **error) {
+        int result = sqlite3_step(statement);
+
+        if (result == SQLITE_ROW || result == SQLITE_DONE)
+                return result == SQLITE_ROW;
+
+        return fail(sqlite3_db_handle(statement), error);
+}
+
+static int read_version(sqlite3 *db, GError **error) {
+        g_autoptr(sqlite3_stmt) statement = NULL;
+
+        int r = database_prepare(db, "PRAGMA user_version", &statement, error);
+        if (r >= 0)
+                r = database_step(statement, error);
+
+        return r < 0 ? r : sqlite3_column_int(statement, 0);
+}
+
+int database_open(const char *path, sqlite3 **ret, GError **error) {
+        g_autoptr(sqlite3) db = NULL;
+
+        if (sqlite3_open_v2(path, &db, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX,
+                            NULL) != SQLITE_OK)
+                return fail(db, error);
+
+        sqlite3_busy_timeout(db, BUSY_TIMEOUT_MS);
+
+        int version = read_version(db, error);
+        if (version < 0)
+                return version;
+        if (version > n_migrations)
+                return error_set(
+                        error, -EPROTONOSUPPORT,
+                        "a newer gauged wrote it (format %d; this one knows up to %d); upgrade gauged, "
+                        "or move the file away",
+                        version, n_migrations);
+
+        int r = database_execute(db, "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL", error);
+
+        for (; r >= 0 && version < n_migrations; version++) {
+                g_autofree char *sql =
+                        g_strdup_printf("BEGIN IMMEDIATE; %s; PRAGMA user_version = %d; COMMIT",
+                                        migrations[version], version + 1);
+
+                r = database_execute(db, sql, error);
+        }
+        if (r < 0)
+                return r;
+
+        *ret = g_steal_pointer(&db);
+        return 0;
+}

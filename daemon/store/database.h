@@ -1,0 +1,20 @@
+#pragma once
+
+/* Opening the database, and SQLite's errors as ours. */
+
+#include <sqlite3.h>
+
+#include "common/error.h"
+#include "common/macro.h"
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(sqlite3, sqlite3_close)
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(sqlite3_stmt, sqlite3_finalize)
+
+/* Creates or migrates it. */
+int database_open(const char *path, sqlite3 **ret, GError **error);
+
+int database_execute(sqlite3 *db, const char *sql, GError **error);
+int database_prepare(sqlite3 *db, const char *sql, sqlite3_stmt **ret, GError **error);
+
+/* 1 for a row, 0 at the end. */
+int database_step(sqlite3_stmt *statement, GError **error);

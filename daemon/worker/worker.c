@@ -1,0 +1,91 @@
+#include "daemon/worker/worker.h"
+
+#include <pthread.h>
+
+#include "daemon/worker/gauge-private.h"
+
+struct Worker {
+        pthread_t thread;
+        Mailbox *mailbox;
+        GPtrArray *gauges;
+        bool quitting;
+};
+
+/* Does what is due, and yields when more will be. */
+static int64_t serve(Worker *worker) {
+        int64_t next_usec = INT64_MAX;
+
+        mailbox_dispatch(worker->mailbox);
+
+        for (unsigned i = 0; i < worker->gauges->len; i++) {
+                int64_t due_usec = gauge_serve(worker->gauges->pdata[i]);
+
+                next_usec = MIN(next_usec, due_usec);
+        }
+
+        return next_usec;
+}
+
+static void drop_stopped_gauges(Worker *worker) {
+        for (unsigned i = worker->gauges->len; i-- > 0;)
+                if (gauge_is_stopping(worker->gauges->pdata[i]))
+                        gauge_free(g_ptr_array_steal_index(worker->gauges, i));
+}
+
+static void *run(void *userdata) {
+        Worker *worker = userdata;
+
+        pthread_setname_np(pthread_self(), "gauged-bus");
+
+        for (;;) {
+                int64_t next_usec = serve(worker);
+
+                drop_stopped_gauges(worker);
+                if (worker->quitting)
+                        return NULL;
+
+                mailbox_wait(worker->mailbox, next_usec);
+        }
+}
+
+int worker_new(Worker **ret) {
+        g_autoptr(GPtrArray) gauges = g_ptr_array_new();
+        g_autoptr(Mailbox) mailbox = NULL;
+
+        int r = mailbox_new(&mailbox);
+        if (r < 0)
+                return r;
+
+        g_autofree Worker *worker = g_new(Worker, 1);
+        *worker = (Worker){ .mailbox = mailbox, .gauges = gauges };
+
+        r = pthread_create(&worker->thread, NULL, run, worker);
+        if (r != 0)
+                return -r;
+
+        g_steal_pointer(&gauges);
+        g_steal_pointer(&mailbox);
+        *ret = g_steal_pointer(&worker);
+        return 0;
+}
+
+static void quit(void *data) {
+        ((Worker *) data)->quitting = true;
+}
+
+void worker_free(Worker *worker) {
+        mailbox_post(worker->mailbox, quit, worker);
+        pthread_join(worker->thread, NULL);
+
+        mailbox_free(worker->mailbox);
+        g_ptr_array_unref(worker->gauges);
+        g_free(worker);
+}
+
+Mailbox *worker_mailbox(Worker *worker) {
+        return worker->mailbox;
+}
+
+void worker_add(Worker *worker, Gauge *gauge) {
+        g_ptr_array_add(worker->gauges, gauge);
+}
