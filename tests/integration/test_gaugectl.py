@@ -76,10 +76,12 @@ def test_monitor_follows_changes_and_a_restart(gaugectl, daemon, simulator, wait
 
         wait_until(lambda: shows(20), "the first line")
         chip.command("set temperature 30")
+        chip.command("advance 1s")
         wait_until(lambda: shows(30), "the change")
 
         gauged.restart()
         chip.command("set temperature 40")
+        chip.command("advance 1s")
         wait_until(lambda: shows(40), "a change after the restart")
 
 

@@ -30,6 +30,7 @@ def test_history_outlives_the_daemon_and_follows_the_pack(daemon, simulator, gau
     assert query(gauged, "PRAGMA user_version") == len(list((SOURCE / "schema").glob("*.sql")))
 
     chip.command("set temperature 30")
+    chip.command("advance 1s")
     gauged.configure(config(simulated(chip, "renamed")))
     gauged.start()
     gauged.next_poll("renamed")
@@ -88,6 +89,7 @@ def test_ranges_and_points(daemon, simulator, gaugectl):
     for temperature in (20, 30):
         gauged.next_poll()
         chip.command(f"set temperature {temperature}")
+        chip.command("advance 1s")
     gauged.next_poll()
     chip.command("unplug")
     gauged.wait_for(Present=False)

@@ -126,6 +126,12 @@ class FakeI2c:
         self._testbed.add_from_string(
             f"P: /{ADAPTER}/i2c-dev/i2c-1\nN: i2c-1\nE: SUBSYSTEM=i2c-dev\nE: DEVNAME={DEVICE}\n"
             "A: dev=89:1\\n\nA: name=fake-i2c\\n\n")
+
+        # umockdev makes the node a link to a terminal. A real one is no link.
+        node = Path(self._testbed.get_root_dir() + DEVICE)
+        node.unlink()
+        node.touch()
+
         self._testbed.attach_ioctl(DEVICE, self.adapter)
         self.env = {"LD_PRELOAD": "libumockdev-preload.so.0", "UMOCKDEV_DIR": self._testbed.get_root_dir()}
 
