@@ -12,7 +12,8 @@ from harness.waiting import TIMEOUT
 
 SAVED_CONFIGS = {
     **ENCODINGS,
-    "letter-case": lambda text: re.sub(r"(?m)^\[?\w+|=max\d+|mOhm$", lambda m: m[0].swapcase(), text).encode(),
+    "swapped-case": lambda text: re.sub(r"(?m)^\[?\w+|=max\d+|mOhm$", lambda m: m[0].swapcase(),
+                                        text).encode(),
     "spaced-values": lambda text: text.replace("=", " = ").replace("mOhm", " mΩ").encode(),
     "comments": lambda text: f"; a\n{text}".replace("]\n", "] # why\n").replace("m\n", "m ; R7\n").encode(),
     "decimal-comma": lambda text: text.replace("2.5mOhm", "0,0025 ohm").encode(),

@@ -1,9 +1,11 @@
 """What gauged does on an I2C adapter."""
 
+import math
+
 import pytest
 
 from harness import dumps
-from harness.daemon import config, section
+from harness.daemon import BATTERY, battery_path, config, section
 from harness.dumps import REPCAP, REPSOC, Dump, close_to
 from harness.fake_i2c import DEVICE
 
@@ -38,6 +40,24 @@ def test_unreadable_word_costs_only_its_own_value(gaugectl, fake_i2c):
     dump.check(battery)
     assert battery["charge_mah"] is None
     assert any(transfer.count > 1 and transfer.covers(REPCAP) for transfer in i2c.transfers)
+
+
+def test_bus_that_sticks_high_in_the_middle_of_a_poll(daemon, fake_i2c, signals):
+    dump = Dump("max17205-2s-discharging")
+    i2c = fake_i2c(dump.registers)
+    gauged = daemon(config(section("Battery main", Bus=DEVICE)), i2c.env)
+    gauged.next_poll()
+
+    def stick_at_the_pack_voltage(transfer):
+        if transfer.address == 0x36 and transfer.covers(0xDA):
+            i2c.add_chip(dict.fromkeys(dump.registers, 0xFFFF))
+
+    i2c.adapter.before_transfer = stick_at_the_pack_voltage
+    gauged.wait_for(Present=False)
+
+    voltages = [change.get("VoltageVolts", math.nan)
+                for change in signals.changes(battery_path("main"), BATTERY)]
+    assert [v for v in voltages if not math.isnan(v) and v != close_to(dump.expected["voltage_v"])] == []
 
 
 def test_daemon_on_an_smbus_only_adapter(daemon, gaugectl, fake_i2c):

@@ -41,6 +41,7 @@ class Adapter(UMockdev.IoctlBase):
         self.held = set()  # addresses that a kernel driver has
         self.forced = False
         self.transfers = []
+        self.before_transfer = lambda transfer: None
         self._selected = {}
 
     def do_handle_ioctl(self, client):
@@ -100,6 +101,7 @@ class Adapter(UMockdev.IoctlBase):
             self._write("smbus", address, register, bytes(word.retrieve()))
 
     def _begin(self, transfer):
+        self.before_transfer(transfer)
         self.transfers.append(transfer)
         memory = self.memory.get(transfer.address)
         if memory is None:
