@@ -5,6 +5,7 @@
 /* Across the sense resistor: 5 mA at 10 mOhm, which is above the ADC's offset and noise. */
 #define DEFAULT_IDLE_NV (50 * MICRO)
 
+#define EMPTY_PERCENT_MAX (5 * UNIT)
 #define NO_ESTIMATE 0xffff
 
 void chip_decode_cells(const Chip *chip, unsigned n_cells, Reading *reading) {
@@ -71,7 +72,9 @@ static State decode_state(const Chip *chip, const Reading *reading, Value flow) 
 
         if (!flow.known)
                 return STATE_UNKNOWN;
-        if (!charging && chip_flag(chip, REG_FSTAT, FSTAT_EDET))
+        /* EDet stays set up to the recovery voltage, which is half way through a charge. */
+        if (!charging && chip_flag(chip, REG_FSTAT, FSTAT_EDET) &&
+            reading->percentage.nano <= EMPTY_PERCENT_MAX)
                 return STATE_EMPTY;
         if (discharging)
                 return STATE_DISCHARGING;

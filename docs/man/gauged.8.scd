@@ -1,1 +1,54 @@
 gauged(8)
+
+# NAME
+
+gauged - battery daemon for ModelGauge m5 fuel gauges
+
+# SYNOPSIS
+
+*gauged* [*--config* _FILE_] [*--state-dir* _DIR_] [*--check-config*]
+
+# DESCRIPTION
+
+*gauged* polls the chips that *gauged.conf*(5) names, publishes each as a battery
+under the name *org.gauged.Gauged1* on the system bus, and keeps its history in
+SQLite. It runs in the foreground, and takes the name and reports readiness once
+every battery has been polled.
+
+A chip that is absent, vanishes or answers garbage is logged once and comes back
+by itself.
+
+# OPTIONS
+
+*--config* _FILE_
+	Read _FILE_ instead of _/etc/gauged/gauged.conf_.
+
+*--state-dir* _DIR_
+	Keep the database, _gauged.db_, in _DIR_ instead of _/var/lib/gauged_.
+
+*--check-config*
+	Check the configuration and exit. No chip is touched.
+
+*--version*, *--help*
+	Show the version, or the options.
+
+# SIGNALS
+
+*SIGHUP*
+	Reload the configuration. A bad file is logged and leaves the old settings.
+
+*SIGTERM*, *SIGINT*
+	Flush the history and exit.
+
+# ENVIRONMENT
+
+*DBUS_SYSTEM_BUS_ADDRESS*
+	Another bus than the system's, as for a test.
+
+# EXIT STATUS
+
+0 after a signal or a good check, 1 on failure, 2 for wrong usage.
+
+# SEE ALSO
+
+*gauged.conf*(5), *gaugectl*(1), *gauged-sim*(1)

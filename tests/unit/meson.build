@@ -1,0 +1,11 @@
+test_support = static_library('test-support', 'memory-bus.c', dependencies: chips)
+
+foreach name : ['chip', 'conversions', 'quantity']
+  test(
+    name,
+    executable('test-' + name, 'test-' + name + '.c', link_with: test_support, dependencies: daemon_core),
+    protocol: 'tap',
+    suite: 'unit',
+    timeout: 240,
+  )
+endforeach
