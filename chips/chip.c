@@ -126,7 +126,7 @@ static void decode_rom_id(const Chip *chip, char serial[static SERIAL_SIZE]) {
 
 static bool reads_all(const Chip *chip, uint16_t pattern) {
         static const Register telltales[] = { REG_STATUS, REG_DEV_NAME, REG_VCELL, REG_TEMP,
-                                              REG_DESIGN_CAP };
+                                              REG_FULL_CAP_REP };
 
         for (size_t i = 0; i < G_N_ELEMENTS(telltales); i++)
                 if (!chip->known[telltales[i]] || chip->words[telltales[i]] != pattern)
@@ -234,6 +234,8 @@ int chip_read(Chip *chip, int64_t now_usec, Reading *ret, GError **error) {
                                  "000h-0FFh, from address 0x36");
 
         decode_rom_id(chip, serial);
+        if (!serial[0] && chip->info.serial[0] && chip_has(chip, REG_ROM_ID0))
+                return error_set(error, -EBADMSG, "Garbled answer: the ROM ID cannot be read");
         if (serial[0] && !streq(serial, chip->info.serial))
                 return error_set(error, -ESTALE, "Another pack is in this place, with ROM ID %s", serial);
 

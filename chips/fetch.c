@@ -36,6 +36,9 @@ static bool join_closest(Plan *plan) {
         for (size_t i = 1; i < plan->n_bursts; i++) {
                 unsigned gap = plan->bursts[i].first - plan->bursts[i - 1].last - 1;
 
+                /* The measurements travel with DevName, which shows when they are garbled. */
+                if (plan->bursts[i].first <= DEV_NAME_ADDRESS)
+                        gap = 0;
                 if (gap < smallest_gap && can_join(&plan->bursts[i - 1], &plan->bursts[i])) {
                         smallest_gap = gap;
                         closest = i;
@@ -114,14 +117,18 @@ static int fetch_burst(Chip *chip, const Burst *burst, Pace pace) {
         return 0;
 }
 
+/* Downwards, so that the words which vouch for the others enclose them: the ROM ID first, DevName last. */
 int chip_fetch(Chip *chip, Pace pace) {
         Plan plan = plan_bursts(chip, pace);
 
-        for (size_t i = 0; i < plan.n_bursts; i++) {
+        for (size_t i = plan.n_bursts; i-- > 0;) {
                 int r = fetch_burst(chip, &plan.bursts[i], pace);
                 if (r < 0)
                         return r;
         }
 
-        return 0;
+        if (plan.bursts[0].last >= DEV_NAME_ADDRESS || chip->words[REG_DEV_NAME] != chip->dev_name)
+                return 0;
+
+        return fetch_burst(chip, &(Burst){ DEV_NAME_ADDRESS, DEV_NAME_ADDRESS }, pace);
 }

@@ -31,8 +31,8 @@ int bus_name_parse(const char *text, const char *directory, char **ret_name, GEr
         if ((rest = skip_prefix(text, SIM_PREFIX)))
                 return name_with_path(SIM_PREFIX, rest, directory, ret_name, error);
 
-        rest = skip_prefix(text, "/dev/i2c-") ?: skip_prefix(text, "i2c-") ?: text;
-        if (g_ascii_string_to_unsigned(rest, 10, 0, 0xfffff, &number, NULL)) {
+        rest = skip_prefix(text, "/dev/i2c-") ?: skip_prefix(text, "i2c-");
+        if (g_ascii_string_to_unsigned(rest ?: text, 10, 0, 0xfffff, &number, NULL)) {
                 *ret_name = g_strdup_printf("/dev/i2c-%u", (unsigned) number);
                 return 0;
         }

@@ -6,6 +6,8 @@
 #include <linux/i2c.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
 
 #include "chips/bus/bus.h"
 
@@ -21,6 +23,15 @@ static int select_address(I2cBus *bus, uint8_t address) {
         return ioctl(bus->fd, I2C_SLAVE, (unsigned long) address) < 0 ? -errno : 0;
 }
 
+static unsigned adapter_number(const I2cBus *bus) {
+        struct stat status;
+
+        if (g_str_has_prefix(bus->device, "/dev/i2c-") && g_ascii_isdigit(bus->device[strlen("/dev/i2c-")]))
+                return (unsigned) g_ascii_strtoull(bus->device + strlen("/dev/i2c-"), NULL, 10);
+
+        return fstat(bus->fd, &status) < 0 ? 0 : minor(status.st_rdev);
+}
+
 static int i2c_claim(Bus *base, uint8_t address, GError **error) {
         I2cBus *bus = (I2cBus *) base;
 
@@ -31,9 +42,7 @@ static int i2c_claim(Bus *base, uint8_t address, GError **error) {
                 return error_set(error, r, "Cannot select address 0x%02x on %s: %s", address, bus->device,
                                  g_strerror(-r));
 
-        g_autofree char *node = g_file_read_link(bus->device, NULL) ?: g_strdup(bus->device);
-        const char *dash = strrchr(node, '-');
-        g_autofree char *client = g_strdup_printf("%s-%04x", dash ? dash + 1 : "N", address);
+        g_autofree char *client = g_strdup_printf("%u-%04x", adapter_number(bus), address);
         g_autofree char *link = g_strdup_printf("/sys/bus/i2c/devices/%s/driver", client);
         g_autofree char *target = g_file_read_link(link, NULL);
         g_autofree char *driver = g_path_get_basename(target ?: "(unknown)");
