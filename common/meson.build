@@ -1,6 +1,7 @@
 common = declare_dependency(
   link_with: static_library(
     'common',
+    'alert-limits.c',
     'error.c',
     'ini.c',
     'quantity.c',

@@ -4,7 +4,9 @@ sqlite = dependency('sqlite3', version: '>= 3.37')
 config_file = '/etc/gauged/gauged.conf'
 state_directory = '/var/lib/gauged'
 
-daemon_dependencies = [chips, libsystemd, sqlite, threads]
+subdir('gpio')
+
+daemon_dependencies = [chips, gpio, libsystemd, sqlite, threads]
 
 # All but main(), so that unit tests can link it.
 daemon_core = declare_dependency(

@@ -1,8 +1,11 @@
 interface_xml = files(
+  'org.gauged.Gauged1.Alerts.xml',
   'org.gauged.Gauged1.Battery.xml',
   'org.gauged.Gauged1.History.xml',
+  'org.gauged.Gauged1.Learned.xml',
   'org.gauged.Gauged1.Protector.xml',
 )
 
 install_data(interface_xml, install_dir: get_option('datadir') / 'dbus-1/interfaces')
 install_data('org.gauged.Gauged1.conf', install_dir: get_option('datadir') / 'dbus-1/system.d')
+install_data('org.gauged.policy', install_dir: get_option('datadir') / 'polkit-1/actions')

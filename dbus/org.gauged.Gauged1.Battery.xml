@@ -20,13 +20,17 @@
     <property name="Chip" type="s" access="read"/>
     <!-- Serial: The chip's ROM ID or serial number in hexadecimal, highest digit first. -->
     <property name="Serial" type="s" access="read"/>
+    <!-- Pack: The identity under which history and learned parameters are kept. Empty until it is known. -->
+    <property name="Pack" type="s" access="read"/>
     <!-- Present: The chip answers. Without it every value is unknown. -->
     <property name="Present" type="b" access="read"/>
     <!-- Stale: The last poll failed, and the values are those of UpdateTimeUSec. -->
     <property name="Stale" type="b" access="read"/>
     <!-- ReadOnly: gauged writes nothing to this chip. -->
     <property name="ReadOnly" type="b" access="read"/>
-    <!-- Problem: Why the battery is stale or not present, for people; otherwise empty. -->
+    <!-- Trusted: The gauge knows its cell. False after a reset until a model is loaded: do not act on Percentage. -->
+    <property name="Trusted" type="b" access="read"/>
+    <!-- Problem: Why the battery is stale, not present or not trusted, for people; otherwise empty. -->
     <property name="Problem" type="s" access="read"/>
     <!-- UpdateTimeUSec: When the values were read, in microseconds since 1970; 0 if there are none. -->
     <property name="UpdateTimeUSec" type="x" access="read"/>

@@ -1,0 +1,1 @@
+gpio = declare_dependency()
