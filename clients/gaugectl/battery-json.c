@@ -1,6 +1,7 @@
 #include "clients/gaugectl/battery-json.h"
 
 JsonObject *battery_to_json(const BatteryView *view) {
+        static const char *const no_alerts[] = { NULL };
         const Reading *reading = &view->reading;
         JsonObject *object = json_object_new();
         double cells[CELLS_MAX] = {};
@@ -8,9 +9,14 @@ JsonObject *battery_to_json(const BatteryView *view) {
         json_set_text(object, "name", view->name);
         json_set_text(object, "chip", view->chip);
         json_set_text(object, "serial", view->serial);
+        json_set_text(object, "pack", view->pack);
         json_object_set_boolean_member(object, "present", view->present);
         json_object_set_boolean_member(object, "stale", view->stale);
         json_object_set_boolean_member(object, "read_only", view->read_only);
+        if (view->trust_known)
+                json_object_set_boolean_member(object, "trusted", view->trusted);
+        else
+                json_object_set_null_member(object, "trusted");
         json_set_text(object, "problem", view->problem);
         json_set_number(object, "update_time",
                         view->update_usec > 0 ? (double) view->update_usec / USEC_PER_SEC : (double) NAN);
@@ -27,6 +33,7 @@ JsonObject *battery_to_json(const BatteryView *view) {
         json_set_texts(object, "protector_flags",
                        reading->protector_known ? reading->protector_flags : NULL);
         json_set_texts(object, "faults", reading->faults);
+        json_set_texts(object, "alerts", view->alerts ? (const char *const *) view->alerts : no_alerts);
         return object;
 }
 

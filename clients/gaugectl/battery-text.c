@@ -23,11 +23,7 @@ static void start_row(GString *out, const char *label) {
 
 /* Each kind of row is left out when there is nothing to say. */
 static void text_row(GString *out, const char *label, Style style, const char *text) {
-        if (!text || !*text)
-                return;
-
-        start_row(out, label);
-        terminal_append(out, style, 0, text);
+        terminal_append_row(out, LABEL_WIDTH, label, style, text);
 }
 
 static void value_row(GString *out, const char *label, Measure measure, Value value, int64_t scale) {
@@ -105,6 +101,8 @@ void battery_print(const BatteryView *view, const char *title) {
         terminal_append(out, STYLE_HEADING, 0, title);
         text_row(out, "Problem", STYLE_WARNING, view->problem);
         text_row(out, "Stale since", STYLE_WARNING, stale_since);
+        if (view->alerts)
+                flags_row(out, "Alerts", STYLE_BAD, (const char *const *) view->alerts);
 
         if (view->present)
                 reading_rows(out, &view->reading);
@@ -157,6 +155,8 @@ char *battery_summary(const BatteryView *view) {
 
         for (const char *const *fault = reading->faults; *fault; fault++)
                 append_remark(out, STYLE_BAD, *fault);
+        for (char **alert = view->alerts; alert && *alert; alert++)
+                append_remark(out, STYLE_BAD, *alert);
 
         append_remark(out, STYLE_WARNING, view->present && view->stale ? "stale" : NULL);
         append_remark(out, STYLE_WARNING, view->problem);

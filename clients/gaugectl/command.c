@@ -13,8 +13,8 @@ int option_refused(GError **error, const char *option) {
         return error_prefix(error, -EINVAL, "%s: ", option);
 }
 
-int command_open_battery(const char *name, GDBusObjectManager **ret_client, GaugedObject **ret_battery,
-                         GError **error) {
+static int open_battery(const char *name, GDBusObjectManager **ret_client, GaugedObject **ret_battery,
+                        GError **error) {
         g_autoptr(GDBusObjectManager) client = NULL;
         int r;
 
@@ -32,9 +32,30 @@ int command_open_battery(const char *name, GDBusObjectManager **ret_client, Gaug
         return 0;
 }
 
+int target_open(Target *target, const char *name, const GDBusInterfaceInfo *interface, const char *feature,
+                GError **error) {
+        int r = open_battery(name, &target->client, &target->battery, error);
+        if (r < 0)
+                return r;
+
+        target->name = client_battery_name(target->battery);
+        target->proxy =
+                G_DBUS_PROXY(g_dbus_object_get_interface(G_DBUS_OBJECT(target->battery), interface->name));
+        if (!target->proxy)
+                return error_set(error, -EOPNOTSUPP, "gauged keeps no %s of '%s'; see its log for the cause",
+                                 feature, target->name);
+
+        return 0;
+}
+
+void target_done(Target *target) {
+        g_clear_object(&target->proxy);
+        g_clear_object(&target->battery);
+        g_clear_object(&target->client);
+}
+
 int command_open_batteries(const char *name, GDBusObjectManager **ret_client, GError **error) {
         g_autoptr(GaugedObject) battery = NULL;
 
-        return name ? command_open_battery(name, ret_client, &battery, error)
-                    : client_connect(ret_client, error);
+        return name ? open_battery(name, ret_client, &battery, error) : client_connect(ret_client, error);
 }

@@ -19,9 +19,23 @@ typedef struct Command {
         /* Prints to stdout, which the caller flushes and checks. A failure is a negative errno with an
          * error, which the caller prints. */
         int (*run)(const Invocation *invocation, GError **error);
+
+        /* In place of all but the name and the summary. Ends with NULL; the first is the default. */
+        const struct Command *const *subcommands;
 } Command;
 
+/* An entry of 'subcommands' that takes a battery's name. */
+#define BATTERY_COMMAND(word, function, entries, help)                                                      \
+        (&(const Command){ .name = (word),                                                                  \
+                           .synopsis = "[NAME]",                                                            \
+                           .summary = (help),                                                               \
+                           .max_arguments = 1,                                                              \
+                           .options = (entries),                                                            \
+                           .run = (function) })
+
+extern const Command command_alert;
 extern const Command command_history;
+extern const Command command_learned;
 extern const Command command_monitor;
 extern const Command command_probe;
 extern const Command command_status;
@@ -39,10 +53,20 @@ extern const Command command_status;
 /* Turns the error from parsing an option's value into wrong usage. Returns a negative errno. */
 int option_refused(GError **error, const char *option);
 
-/* For commands about one battery: connects and chooses. Leaving out a name that is needed is wrong usage.
- * The battery's proxies need the client to stay. */
-int command_open_battery(const char *name, GDBusObjectManager **ret_client, GaugedObject **ret_battery,
-                         GError **error);
+/* What a command about one battery works on: one of that battery's interfaces. */
+typedef struct Target {
+        GDBusObjectManager *client;
+        GaugedObject *battery;
+        GDBusProxy *proxy;
+        const char *name;
+} Target;
+
+/* Connects and chooses; 'target' starts zeroed. Leaving out a name that is needed is wrong usage. 'feature'
+ * names the interface to people, should the battery lack it. */
+int target_open(Target *target, const char *name, const GDBusInterfaceInfo *interface, const char *feature,
+                GError **error);
+
+void target_done(Target *target);
 
 /* For commands about all batteries, or the one named: connects and checks the name, if any. */
 int command_open_batteries(const char *name, GDBusObjectManager **ret_client, GError **error);

@@ -9,23 +9,31 @@
 
 #define EXIT_USAGE 2
 
-/* In the order of --help. The first is the default. */
-static const Command *const commands[] = {
-        &command_status,
-        &command_monitor,
-        &command_history,
-        &command_probe,
+static const Command program = {
+        .summary = "Show and manage the batteries that gauged looks after",
+        .subcommands =
+                (const Command *const[]){
+                        &command_status,
+                        &command_monitor,
+                        &command_history,
+                        &command_alert,
+                        &command_learned,
+                        &command_probe,
+                        NULL,
+                },
 };
 
-static int command_find(const char *name, const Command **ret, GError **error) {
-        const char *names[G_N_ELEMENTS(commands) + 1] = {};
+static int command_find(const Command *parent, const char *name, const Command **ret, GError **error) {
+        g_autoptr(GPtrArray) list = g_ptr_array_new();
 
-        for (size_t i = 0; i < G_N_ELEMENTS(commands); i++)
-                names[i] = commands[i]->name;
+        for (const Command *const *c = parent->subcommands; *c; c++)
+                g_ptr_array_add(list, (void *) (*c)->name);
+        g_ptr_array_add(list, NULL);
 
+        const char *const *names = (const char *const *) list->pdata;
         int index = word_parse(name, names, NULL);
         if (index >= 0) {
-                *ret = commands[index];
+                *ret = parent->subcommands[index];
                 return 0;
         }
 
@@ -33,7 +41,9 @@ static int command_find(const char *name, const Command **ret, GError **error) {
         if (suggestion)
                 return usage_error(error, "Unknown command '%s'; did you mean '%s'?", name, suggestion);
 
-        return usage_error(error, "Unknown command '%s'", name);
+        g_autofree char *choices = g_strjoinv(", ", (char **) names);
+        return usage_error(error, "Unknown command '%s'; put one of %s before any name or option", name,
+                           choices);
 }
 
 /* Takes the first word that is no option out of 'arguments'. */
@@ -50,25 +60,44 @@ static char *take_command_name(char **arguments) {
         return NULL;
 }
 
-static GOptionContext *context_for_program(void) {
-        GOptionContext *context = g_option_context_new("[COMMAND]");
-        g_autoptr(GString) summary =
-                g_string_new("Show the batteries that gauged looks after.\n\nCommands:");
+/* Follows the words in 'arguments' down from the program, takes them out and appends them to 'path'. */
+static int take_command(char **arguments, GString *path, const Command **ret, GError **error) {
+        const Command *command = &program;
 
-        for (size_t i = 0; i < G_N_ELEMENTS(commands); i++)
-                g_string_append_printf(summary, "\n  %-10s %s", commands[i]->name, commands[i]->summary);
+        while (command->subcommands) {
+                g_autofree char *name = take_command_name(arguments);
+                if (!name)
+                        break;
 
-        g_option_context_set_summary(context, summary->str);
-        g_option_context_set_description(
-                context, "The default is status. 'gaugectl COMMAND --help' lists a command's options.");
-        return context;
+                int r = command_find(command, name, &command, error);
+                if (r < 0)
+                        return r;
+
+                g_string_append_printf(path, "%s ", command->name);
+        }
+
+        *ret = command;
+        return 0;
 }
 
-static GOptionContext *context_for_command(const Command *command) {
-        g_autofree char *usage = g_strjoin(" ", command->name, command->synopsis, NULL);
+static GOptionContext *context_for_command(const Command *command, const char *path) {
+        g_autofree char *usage =
+                g_strconcat(path, command->subcommands ? "[COMMAND]" : command->synopsis, NULL);
+        g_autoptr(GString) summary = g_string_new(command->summary);
         GOptionContext *context = g_option_context_new(usage);
 
-        g_option_context_set_summary(context, command->summary);
+        if (command->subcommands) {
+                g_autofree char *description = g_strdup_printf(
+                        "The default is %s. 'gaugectl %sCOMMAND --help' lists a command's options.",
+                        command->subcommands[0]->name, path);
+
+                g_option_context_set_description(context, description);
+                g_string_append(summary, ".\n\nCommands:");
+                for (const Command *const *c = command->subcommands; *c; c++)
+                        g_string_append_printf(summary, "\n  %-10s %s", (*c)->name, (*c)->summary);
+        }
+
+        g_option_context_set_summary(context, summary->str);
         if (command->options)
                 g_option_context_add_main_entries(context, command->options, NULL);
 
@@ -83,19 +112,16 @@ static int run(char **argv, GError **error) {
                 OPTION_FLAG("version", &version, "Show the version"),
                 {},
         };
-        const Command *command = commands[0];
-        int r;
-
         g_auto(GStrv) arguments = g_strdupv(argv);
-        g_autofree char *name = take_command_name(arguments);
-        if (name) {
-                r = command_find(name, &command, error);
-                if (r < 0)
-                        return r;
-        }
+        g_autoptr(GString) path = g_string_new(NULL);
+        const Command *command = NULL;
+
+        int r = take_command(arguments, path, &command, error);
+        if (r < 0)
+                return r;
 
         /* GLib's own --help exits without a look at whether the text was written. */
-        g_autoptr(GOptionContext) context = name ? context_for_command(command) : context_for_program();
+        g_autoptr(GOptionContext) context = context_for_command(command, path->str);
         g_option_context_set_help_enabled(context, FALSE);
         g_option_context_add_main_entries(context, common_options, NULL);
         if (!g_option_context_parse_strv(context, &arguments, error))
@@ -113,6 +139,9 @@ static int run(char **argv, GError **error) {
                 puts("gaugectl " GAUGED_VERSION);
                 return 0;
         }
+
+        while (command->subcommands)
+                command = command->subcommands[0];
 
         /* GLib leaves "--" in place when something like an option follows it. */
         Invocation invocation = { .arguments = arguments + 1, .json = json };

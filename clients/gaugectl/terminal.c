@@ -65,6 +65,15 @@ void terminal_append(GString *out, Style style, int width, const char *text) {
                                width < 0 ? padding : 0, "");
 }
 
+void terminal_append_row(GString *out, int width, const char *label, Style style, const char *text) {
+        if (!text || !*text)
+                return;
+
+        g_string_append(out, "\n  ");
+        terminal_append(out, STYLE_PLAIN, -width, label);
+        terminal_append(out, style, 0, text);
+}
+
 void terminal_append_measure(GString *out, Measure measure, int width, double value) {
         g_autofree char *text = NULL;
 

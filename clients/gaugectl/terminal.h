@@ -28,6 +28,10 @@ typedef enum Measure {
  * columns on the left, or on the right if that is negative. */
 void terminal_append(GString *out, Style style, int width, const char *text);
 
+/* Appends a line break and an indented row, whose label takes 'width' columns. Nothing if 'text' is NULL or
+ * empty. */
+void terminal_append_row(GString *out, int width, const char *label, Style style, const char *text);
+
 /* Appends a number with its unit, or "-" for NaN, padded in the same way. */
 void terminal_append_measure(GString *out, Measure measure, int width, double value);
 

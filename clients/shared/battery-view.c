@@ -7,7 +7,9 @@ void battery_view_free(BatteryView *view) {
         g_free(view->name);
         g_free(view->chip);
         g_free(view->serial);
+        g_free(view->pack);
         g_free(view->problem);
+        g_strfreev(view->alerts);
         g_free(view);
 }
 
@@ -58,16 +60,21 @@ static void read_values(Reading *reading, GaugedBattery *battery) {
 static BatteryView *battery_view_from_object(GaugedObject *object) {
         GaugedBattery *battery = gauged_object_peek_battery(object);
         GaugedProtector *protector = gauged_object_peek_protector(object);
+        GaugedAlerts *alerts = gauged_object_peek_alerts(object);
         BatteryView *view = g_new(BatteryView, 1);
 
         *view = (BatteryView){
                 .name = g_strdup(client_battery_name(object)),
                 .chip = gauged_battery_dup_chip(battery),
                 .serial = gauged_battery_dup_serial(battery),
+                .pack = gauged_battery_dup_pack(battery),
                 .problem = gauged_battery_dup_problem(battery),
                 .present = gauged_battery_get_present(battery),
                 .stale = gauged_battery_get_stale(battery),
                 .read_only = gauged_battery_get_read_only(battery),
+                .trust_known = true,
+                .trusted = gauged_battery_get_trusted(battery),
+                .alerts = alerts ? gauged_alerts_dup_active(alerts) : NULL,
                 .update_usec = gauged_battery_get_update_time_usec(battery),
                 .reading.state = state_from_string(gauged_battery_get_state(battery)),
                 .reading.protector_known = protector && gauged_protector_get_flags_known(protector),

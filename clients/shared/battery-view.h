@@ -6,9 +6,11 @@
 #include "common/reading.h"
 
 typedef struct BatteryView {
-        char *name, *chip, *serial, *problem; /* NULL or empty when there is none */
+        char *name, *chip, *serial, *pack, *problem; /* NULL or empty when there is none */
         bool present, stale, read_only;
-        int64_t update_usec; /* since 1970; 0 when unknown */
+        bool trust_known, trusted; /* only the daemon can tell */
+        char **alerts;             /* the active ones; may be NULL */
+        int64_t update_usec;       /* since 1970; 0 when unknown */
         Reading reading;
 } BatteryView;
 

@@ -2,13 +2,17 @@ gaugectl(1)
 
 # NAME
 
-gaugectl - show the batteries that gauged looks after, or read a fuel gauge directly
+gaugectl - show and manage the batteries that gauged looks after, or read a fuel gauge directly
 
 # SYNOPSIS
 
 *gaugectl* [*status*|*monitor*] [_NAME_] [*--json*]
 
 *gaugectl history* [_NAME_] [*--since* _TIME_] [*--until* _TIME_] [*--points* _N_] [*--json*]
+
+*gaugectl alert* [_NAME_] [*--*_LIMIT_ _VALUE_... | *--reset* | *--watch*] [*--json*]
+
+*gaugectl learned* [*show*|*save*|*restore*|*forget*|*export*|*import* [_NAME_]] [_OPTION_...]
 
 *gaugectl probe* (*--bus* _BUS_ | *--dump* _FILE_) [_OPTION_...]
 
@@ -18,7 +22,13 @@ gaugectl - show the batteries that gauged looks after, or read a fuel gauge dire
 With no command it runs *status*.
 
 _NAME_ is a battery's name in *gauged.conf*(5), in any letter case. Without it,
-*status* and *monitor* show all batteries, and *history* the only one.
+*status*, *monitor* and *alert --watch* show all batteries, and the other
+commands take the only one.
+
+Anyone may read. Root may change things, and so may users whom polkit allows:
+the action is org.gauged.irreversible for *learned forget*, and otherwise
+org.gauged.change-settings. On a terminal, *pkttyagent*(1) asks for the password
+if it is installed. A change is given two minutes to finish.
 
 Current and power are positive while charging. Output for people leaves out
 what is unknown, or shows "-" in a table.
@@ -40,7 +50,8 @@ what is unknown, or shows "-" in a table.
 
 Shows the batteries as they are now, sorted by name. A battery whose last poll
 failed is stale and keeps its last values; one whose chip does not answer is
-not present. Neither makes the command fail.
+not present. Neither makes the command fail. Active alerts are listed, and so is
+the problem of a gauge that is not trusted because it does not know its cell.
 
 ## monitor
 
@@ -65,6 +76,73 @@ samples.
 *--points* _N_
 	Sum the samples up in _N_ rows at most, up to 2000. With 0, print them as
 	stored. The default is 24 for the table and 0 for JSON.
+
+## alert
+
+Shows the active alerts, whether they arrive by interrupt or by polling, and the
+limits. With limits as options it first changes those, all or none. They
+override *gauged.conf*(5), also after a restart. The value *off* switches a limit
+off.
+
+*--voltage-low* _V_, *--voltage-high* _V_
+	Of one cell, such as 3.2V. A bare number counts volts.
+
+*--current-low* _I_, *--current-high* _I_
+	Negative for a discharge, such as -2A. A bare number counts milliamps.
+
+*--temperature-low* _T_, *--temperature-high* _T_
+	In degrees Celsius, such as -10C.
+
+*--charge-low* _PERCENT_, *--charge-high* _PERCENT_
+	The state of charge, such as 10%.
+
+*--overcurrent* _I_, *--short-circuit* _I_
+	The discharge, as a positive current, that trips the comparators of a chip
+	that has them. A bare number counts milliamps.
+
+*--percent-step* *on*|*off*
+	Announce every whole percent.
+
+*--reset*
+	Go back to the limits of the configuration.
+
+*--watch*
+	Print a line whenever an alert starts or ends; those already active are not
+	printed. Like *monitor*, it outlasts restarts of the daemon and ends on
+	SIGINT or SIGTERM.
+
+## learned
+
+Looks after the sets of learned parameters that the daemon keeps for the pack.
+All but *export* end by listing the sets.
+
+*show*
+	List the sets, newest first. This is the default.
+
+*save*
+	Read a set from the chip now and save it.
+
+*restore* [*--number* _N_]
+	Set the gauge up again with set _N_, or the newest.
+
+*forget* *--confirm*
+	Delete all sets of the pack; a gauge that the daemon sets up starts afresh.
+	Without *--confirm*, say what would be deleted and exit with status 2.
+
+*export* [*--number* _N_] [*--file* _FILE_]
+	Write set _N_, or the newest, to standard output or to _FILE_, which must
+	not exist.
+
+*import* *--file* _FILE_ [*--any-pack*]
+	Save an exported set as the newest and, where the chip allows, restore it.
+	A set of another model is refused. So is one of another pack, unless
+	*--any-pack* is given, as after replacing a board.
+
+An exported file has two sections of _KEY_=_VALUE_ lines. [Set] holds *Pack*,
+*Model* and *Cycles*, with unusual bytes in the first two written as %XX. [Words]
+holds each register by its name, with four hexadecimal digits:
+RComp0=0x0070. Comments start with #. The file may be in UTF-8, UTF-16 or
+Windows-1252, with any line ends.
 
 ## probe
 
@@ -97,7 +175,9 @@ sense resistor was assumed, go to standard error.
 
 *--emit-config*
 	Print a section for *gauged.conf*(5) in place of the reading. A comment
-	marks a sense resistor that was assumed. Not with *--json*.
+	marks a sense resistor that was assumed. *AlertGpio* and, for a chip that
+	forgets its cell at each reset, the cell's values are there as comments to
+	fill in. Not with *--json*.
 
 # JSON
 
@@ -113,6 +193,14 @@ seconds since 1970, with a fraction.
 
 *present*, *stale*, *problem*
 	Whether the chip answers, whether the last poll failed, and why.
+
+*pack*, *trusted*
+	The identity under which the pack's data is kept, and whether the gauge
+	knows its cell. If it does not, *problem* says why; do not act on
+	*percentage*. Both are null in *probe*.
+
+*alerts*
+	The active alerts, such as voltage-low or protection:OVP. Always a list.
 
 *read_only*
 	The daemon writes nothing to this chip or, in *probe*, would write nothing.
@@ -162,6 +250,43 @@ seconds since 1970, with a fraction.
 *charge_mah*, *cell_voltages_v*
 	Means.
 
+## Alerts
+
+*alert* prints the battery's *name* and:
+
+*limits*
+	Only those that are set, by their options' names, in V, A, degrees Celsius
+	and percent. *percent-step* is 1.
+
+*active*, *delivery*, *delivery_problem*
+	The active alerts; interrupt or polling; and why a configured line is not
+	in use.
+
+*alert --watch* prints an object to a line, with the battery's *name* and:
+
+*time*, *alert*, *detail*
+	When it arrived; a limit's name, or inserted, removed, protection or
+	charger; and for the last two the datasheet's name of the cause.
+
+*phase*, *value*, *text*
+	start, end or once; the reading in the limit's unit; and words for people.
+
+## Learned parameters
+
+*learned* prints {"name", "pack", "model", "restorable", "sets": [...]}. Unless
+*restorable* is true, sets are only archived. *learned export --json* prints one
+set, in a form that *import* does not read.
+
+*number*, *time*, *reason*
+	The set's number, and when and why it was saved: learned, exit, request,
+	restore or import.
+
+*pack*, *model*, *cycles*, *charge_full_mah*
+	What it belongs to, and the cycle count and full capacity at that time.
+
+*words*
+	The raw registers by name, as numbers.
+
 # ENVIRONMENT
 
 *DBUS_SYSTEM_BUS_ADDRESS*
@@ -190,6 +315,19 @@ Show the last week, a row for each day:
 
 ```
 gaugectl history --since 7d --points 7
+```
+
+Raise an alert below 3.2 V or above 2 A of discharge:
+
+```
+gaugectl alert --voltage-low 3.2V --current-low -2A
+```
+
+Carry what was learned over to a new board:
+
+```
+gaugectl learned export --file pack.learned
+gaugectl learned import --file pack.learned --any-pack
 ```
 
 # SEE ALSO

@@ -178,8 +178,7 @@ static int print_history(GaugedHistory *history, const Query *query, const Forma
 }
 
 static int run(const Invocation *invocation, GError **error) {
-        g_autoptr(GDBusObjectManager) client = NULL;
-        g_autoptr(GaugedObject) battery = NULL;
+        _cleanup_(target_done) Target target = {};
         Query query = {};
         int r;
 
@@ -187,18 +186,14 @@ static int run(const Invocation *invocation, GError **error) {
         if (r < 0)
                 return r;
 
-        r = command_open_battery(invocation->arguments[0], &client, &battery, error);
+        r = target_open(&target, invocation->arguments[0], gauged_history_interface_info(), "history",
+                        error);
         if (r < 0)
                 return r;
 
-        GaugedHistory *history = gauged_object_peek_history(battery);
-        if (!history)
-                return error_set(error, -EOPNOTSUPP,
-                                 "gauged keeps no history of '%s'; see its log for the cause",
-                                 client_battery_name(battery));
-
-        g_dbus_proxy_set_default_timeout(G_DBUS_PROXY(history), CALL_TIMEOUT_MSEC);
-        return print_history(history, &query, invocation->json ? &as_json : &as_table, error);
+        g_dbus_proxy_set_default_timeout(target.proxy, CALL_TIMEOUT_MSEC);
+        return print_history(GAUGED_HISTORY(target.proxy), &query, invocation->json ? &as_json : &as_table,
+                             error);
 }
 
 const Command command_history = {

@@ -1,18 +1,18 @@
-#include <glib-unix.h>
 #include <stdio.h>
 
 #include "clients/gaugectl/battery-json.h"
 #include "clients/gaugectl/battery-text.h"
 #include "clients/gaugectl/command.h"
+#include "clients/gaugectl/follower.h"
 #include "clients/gaugectl/terminal.h"
 #include "clients/shared/time-text.h"
 
 typedef struct Monitor {
-        GDBusObjectManager *client;
+        Follower follower;
         const char *name; /* NULL for all */
         bool json;
 
-        bool changed, stopped, daemon_running;
+        bool changed;
 
         /* What was printed last, so that nothing is printed twice. */
         char *last_json;
@@ -21,13 +21,10 @@ typedef struct Monitor {
 } Monitor;
 
 static void monitor_done(Monitor *monitor) {
-        while (g_source_remove_by_user_data(&monitor->stopped))
-                continue;
+        if (monitor->follower.client)
+                g_signal_handlers_disconnect_by_data(monitor->follower.client, monitor);
 
-        if (monitor->client)
-                g_signal_handlers_disconnect_by_data(monitor->client, monitor);
-
-        g_clear_object(&monitor->client);
+        follower_done(&monitor->follower);
         g_free(monitor->last_json);
         g_hash_table_unref(monitor->last_summaries);
 }
@@ -81,29 +78,17 @@ static void print_text(Monitor *monitor, const GPtrArray *views) {
                 print_line(monitor, name->data, "gone");
 }
 
-static int monitor_print(Monitor *monitor, GError **error) {
-        g_autoptr(GPtrArray) views = battery_views_from_client(monitor->client, monitor->name);
-        bool running = client_daemon_is_running(monitor->client);
-
-        if (monitor->daemon_running && !running)
-                terminal_notice("gauged has stopped; waiting for it to return");
-        monitor->daemon_running = running;
+static void monitor_print(Monitor *monitor) {
+        g_autoptr(GPtrArray) views = battery_views_from_client(monitor->follower.client, monitor->name);
 
         if (monitor->json)
                 print_json(monitor, views);
         else
                 print_text(monitor, views);
-
-        return terminal_flush(error);
 }
 
 static void on_change(Monitor *monitor) {
         monitor->changed = true;
-}
-
-static gboolean on_stop_signal(void *stopped) {
-        *(bool *) stopped = true;
-        return G_SOURCE_CONTINUE;
 }
 
 static int run(const Invocation *invocation, GError **error) {
@@ -120,35 +105,24 @@ static int run(const Invocation *invocation, GError **error) {
         };
         int r;
 
-        g_unix_signal_add(SIGINT, on_stop_signal, &monitor.stopped);
-        g_unix_signal_add(SIGTERM, on_stop_signal, &monitor.stopped);
-
-        r = command_open_batteries(monitor.name, &monitor.client, error);
+        r = follower_open(&monitor.follower, monitor.name, error);
         if (r < 0)
                 return r;
 
         for (size_t i = 0; i < G_N_ELEMENTS(changes); i++)
-                g_signal_connect_swapped(monitor.client, changes[i], G_CALLBACK(on_change), &monitor);
+                g_signal_connect_swapped(monitor.follower.client, changes[i], G_CALLBACK(on_change),
+                                         &monitor);
 
         /* Printing between the loop's turns makes one report of signals that arrive together. */
-        GDBusConnection *connection =
-                g_dbus_object_manager_client_get_connection(G_DBUS_OBJECT_MANAGER_CLIENT(monitor.client));
-        while (!monitor.stopped) {
-                if (g_dbus_connection_is_closed(connection))
-                        return error_set(error, -ECONNRESET,
-                                         "The system bus has gone; start again when it is back");
+        do {
+                if (monitor.changed)
+                        monitor_print(&monitor);
 
-                if (monitor.changed) {
-                        monitor.changed = false;
-                        r = monitor_print(&monitor, error);
-                        if (r < 0)
-                                return r;
-                }
+                monitor.changed = false;
+                r = follower_wait(&monitor.follower, error);
+        } while (r > 0);
 
-                g_main_context_iteration(NULL, TRUE);
-        }
-
-        return 0;
+        return r;
 }
 
 const Command command_monitor = {

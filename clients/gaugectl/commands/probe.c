@@ -118,6 +118,9 @@ static int print_config(const char *bus_name, const ChipOptions *chip_options, c
         if (chip_options->series_cells > 0)
                 printf("SeriesCells=%u\n", chip_options->series_cells);
 
+        puts("# The GPIO line that ALRT is wired to, by its name or as CHIP:OFFSET. Without it gauged "
+             "polls.\n"
+             "#AlertGpio=gpiochip0:17");
         return 0;
 }
 

@@ -1,0 +1,9 @@
+#pragma once
+
+/* Calls that change something, and so may need a password and take their time. */
+
+#include "clients/shared/client.h"
+
+/* Calls a method without results, and brings the proxy's properties up to date. 'parameters' may be floating
+ * or NULL. The daemon's errors are passed on as it worded them. */
+int call_change(GDBusProxy *proxy, const char *method, GVariant *parameters, GError **error);
