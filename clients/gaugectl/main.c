@@ -140,7 +140,7 @@ static int run(char **argv, GError **error) {
                 return 0;
         }
 
-        while (command->subcommands)
+        while (!command->run)
                 command = command->subcommands[0];
 
         /* GLib leaves "--" in place when something like an option follows it. */

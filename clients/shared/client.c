@@ -2,13 +2,6 @@
 
 #include "common/dbus-names.h"
 
-int client_call_failed(GError **error, const char *context) {
-        if (error && *error)
-                g_dbus_error_strip_remote_error(*error);
-
-        return error_prefix(error, -EIO, "%s: ", context);
-}
-
 bool client_daemon_is_running(GDBusObjectManager *client) {
         g_autofree char *owner =
                 g_dbus_object_manager_client_get_name_owner(G_DBUS_OBJECT_MANAGER_CLIENT(client));

@@ -21,5 +21,11 @@ int client_choose_battery(GDBusObjectManager *client, const char *name, GaugedOb
 
 const char *client_battery_name(GaugedObject *battery);
 
-/* Rewords the error of a failed call for people, with 'context' in front. Returns a negative errno. */
-int client_call_failed(GError **error, const char *context);
+/* Rewords the error of a failed call for people, with 'context' in front. Returns a negative errno.
+ * Inline, so that the static analyser sees that. */
+static inline int client_call_failed(GError **error, const char *context) {
+        if (error && *error)
+                g_dbus_error_strip_remote_error(*error);
+
+        return error_prefix(error, -EIO, "%s: ", context);
+}

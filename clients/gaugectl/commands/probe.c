@@ -118,6 +118,13 @@ static int print_config(const char *bus_name, const ChipOptions *chip_options, c
         if (chip_options->series_cells > 0)
                 printf("SeriesCells=%u\n", chip_options->series_cells);
 
+        if (info->capabilities & CAPABILITY_HOST_MODEL)
+                puts("# This chip forgets its cell at each reset. Put in your cell's values, and gauged "
+                     "sets it up.\n"
+                     "#DesignCapacity=3000mAh\n"
+                     "#TerminationCurrent=250mA\n"
+                     "#EmptyVoltage=3.3V");
+
         puts("# The GPIO line that ALRT is wired to, by its name or as CHIP:OFFSET. Without it gauged "
              "polls.\n"
              "#AlertGpio=gpiochip0:17");
