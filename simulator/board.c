@@ -1,5 +1,8 @@
 #include "simulator/board.h"
 
+#include "simulator/alerts.h"
+#include "simulator/protection.h"
+
 #define CATCH_UP_BUDGET_USEC (50 * USEC_PER_MSEC)
 #define CATCH_UP_SLICE_NS (60 * UNIT)
 #define CATCH_UP_MAX_NS (86400 * UNIT * 30)
@@ -23,12 +26,13 @@ Board *board_new(int64_t start_ns, double speed) {
 
         *board = (Board){
                 .packs = g_ptr_array_new_with_free_func(pack_destroy),
+                .shelf = g_ptr_array_new_with_free_func(pack_destroy),
                 .now_ns = start_ns,
                 .speed = speed,
                 .real_usec = g_get_monotonic_time(),
-                /* Seeded, so that a failure under noise can be repeated. */
-                .noise = g_rand_new_with_seed(1),
+                .violations.texts = g_string_new(NULL),
         };
+        bus_init(&board->bus);
         return board;
 }
 
@@ -37,7 +41,9 @@ void board_free(Board *board) {
                 return;
 
         g_ptr_array_unref(board->packs);
-        g_rand_free(board->noise);
+        g_ptr_array_unref(board->shelf);
+        bus_done(&board->bus);
+        g_string_free(board->violations.texts, TRUE);
         g_free(board);
 }
 
@@ -49,15 +55,134 @@ static void pack_schedule(Pack *pack, int64_t now_ns) {
         pack->next_task_ns = MIN(now_ns + pack->chip.part->family->task_period_ns, row_ns);
 }
 
-void board_add(Board *board, Pack *pack) {
+static void pack_connect(Pack *pack, int64_t now_ns) {
         if (pack->trace)
-                pack->cell.terminals = trace_at(pack->trace, board->now_ns);
+                pack->cell.terminals = trace_at(pack->trace, now_ns);
         else
                 cell_settle(&pack->cell);
 
-        chip_power_up(&pack->chip, &pack->cell);
-        pack_schedule(pack, board->now_ns);
+        pack_schedule(pack, now_ns);
+}
+
+static void pack_power_up(Pack *pack, Board *board) {
+        pack->chip.violations = &board->violations;
+        pack->chip.never_hibernates = pack->trace;
+        chip_power_up(&pack->chip, &pack->cell, pack->unconfigured);
+}
+
+void board_add(Board *board, Pack *pack) {
+        pack->new_cell = pack->cell;
+        pack_connect(pack, board->now_ns);
+        pack_power_up(pack, board);
         g_ptr_array_add(board->packs, pack);
+}
+
+int board_find(const Board *board, unsigned address) {
+        for (unsigned i = 0; i < board->packs->len; i++) {
+                const Pack *pack = board->packs->pdata[i];
+
+                if (chip_has_address(&pack->chip, address))
+                        return (int) i;
+        }
+
+        return -ENXIO;
+}
+
+static Pack *shelf_take(Board *board, const Chip *like, uint64_t serial) {
+        for (unsigned i = 0; i < board->shelf->len; i++) {
+                const Pack *pack = board->shelf->pdata[i];
+
+                if (pack->chip.address == like->address && pack->chip.serial == serial)
+                        return g_ptr_array_steal_index(board->shelf, i);
+        }
+
+        return NULL;
+}
+
+void board_swap(Board *board, unsigned index, uint64_t serial) {
+        Pack *old = board->packs->pdata[index];
+
+        if (old->chip.serial == serial)
+                return;
+
+        Pack *pack = shelf_take(board, &old->chip, serial);
+        bool is_new = !pack;
+        if (is_new) {
+                pack = g_new(Pack, 1);
+                *pack = (Pack){
+                        .chip = { old->chip.part, old->chip.address, old->chip.rsense_nohm, serial },
+                        .cell = old->new_cell,
+                        .new_cell = old->new_cell,
+                        .unconfigured = old->unconfigured,
+                };
+        }
+
+        /* These belong to the device, not to the pack. */
+        pack->trace = g_steal_pointer(&old->trace);
+        pack->unplugged = old->unplugged;
+        pack->cell.demand = old->cell.demand;
+        pack->cell.terminals.temperature = old->cell.terminals.temperature;
+
+        pack_connect(pack, board->now_ns);
+        if (is_new)
+                pack_power_up(pack, board);
+        pack->chip.protection = (WriteProtection){ .closed_unseen = protection_looks_open(&old->chip) };
+
+        board->packs->pdata[index] = pack;
+        g_ptr_array_add(board->shelf, old);
+}
+
+void pack_age(Pack *pack) {
+        cell_age(&pack->cell);
+        gauge_learn(&pack->chip, &pack->cell);
+}
+
+/* Returns whether a chip pulls the line low. */
+static bool sense_chips(Board *board) {
+        bool pulled = false;
+
+        for (unsigned i = 0; i < board->packs->len; i++) {
+                Pack *pack = board->packs->pdata[i];
+
+                pack->chip.alrt_low = board->alrt_low && !pack->unplugged;
+                chip_sense(&pack->chip, &pack->cell);
+                if (!pack->unplugged && alerts_pull_alrt(&pack->chip))
+                        pulled = true;
+        }
+
+        return pulled;
+}
+
+/* Counts once each time that it begins. A stuck line is not the host's doing. */
+static void check_alrt_hazards(Board *board, bool pulled) {
+        bool harms = false;
+
+        for (unsigned i = 0; pulled && i < board->packs->len; i++) {
+                Pack *pack = board->packs->pdata[i];
+                const Family *family = pack->chip.part->family;
+                const char *hazard = family->alrt_hazard ? family->alrt_hazard(&pack->chip) : NULL;
+
+                if (!hazard || pack->unplugged)
+                        continue;
+                if (!board->alrt_harms)
+                        chip_violation(&pack->chip, "ALRT pulled low while %s is set", hazard);
+                harms = true;
+        }
+
+        board->alrt_harms = harms;
+}
+
+void board_settle(Board *board) {
+        bool pulled = sense_chips(board), low = pulled || board->alrt_stuck;
+
+        check_alrt_hazards(board, pulled);
+        if (low == board->alrt_low)
+                return;
+
+        board->alrt_low = low;
+        (void) sense_chips(board);
+        if (board->on_alrt)
+                board->on_alrt(!low, board->userdata);
 }
 
 static void pack_step(Pack *pack, int64_t from_ns, int64_t to_ns) {
@@ -69,9 +194,14 @@ static void pack_step(Pack *pack, int64_t from_ns, int64_t to_ns) {
                 cell_flow(cell, (current + cell->terminals.current) / 2, seconds);
         } else {
                 cell_flow(cell, current, seconds);
+                if (cell->cycle_rest >= 1) {
+                        cell->cycle_rest--;
+                        pack_age(pack);
+                }
                 cell_settle(cell);
         }
 
+        chip_elapse(&pack->chip, cell, to_ns - from_ns);
         if (to_ns == pack->next_task_ns) {
                 chip_task(&pack->chip, cell, (double) (to_ns - pack->last_task_ns) / UNIT);
                 pack_schedule(pack, to_ns);
@@ -88,11 +218,15 @@ void board_advance(Board *board, int64_t duration_ns) {
                         const Pack *pack = board->packs->pdata[i];
 
                         next_ns = MIN(next_ns, pack->next_task_ns);
+                        if (pack->chip.restart_ns != 0)
+                                next_ns = MIN(next_ns,
+                                              board->now_ns + pack->chip.restart_ns - pack->chip.now_ns);
                 }
                 for (unsigned i = 0; i < board->packs->len; i++)
                         pack_step(board->packs->pdata[i], board->now_ns, next_ns);
 
                 board->now_ns = next_ns;
+                board_settle(board);
         }
 }
 
@@ -112,28 +246,4 @@ void board_follow_real_time(Board *board) {
                         return;
                 }
         }
-}
-
-int board_transfer(Board *board, const Transfer *transfer) {
-        bool acknowledged = false;
-
-        board->transfers++;
-        memset(transfer->read, 0xff, transfer->n_read);
-
-        for (unsigned i = 0; i < board->packs->len; i++) {
-                Pack *pack = board->packs->pdata[i];
-
-                if (!pack->unplugged && chip_transfer(&pack->chip, transfer))
-                        acknowledged = true;
-        }
-        if (!acknowledged)
-                return -ENXIO;
-
-        if (board->garble == GARBLE_RANDOM)
-                for (size_t i = 0; i < transfer->n_read; i++)
-                        transfer->read[i] = (uint8_t) g_rand_int(board->noise);
-        else if (board->garble != GARBLE_OFF)
-                memset(transfer->read, board->garble == GARBLE_ONES ? 0xff : 0, transfer->n_read);
-
-        return 0;
 }

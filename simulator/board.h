@@ -2,8 +2,10 @@
 
 /* Everything that is simulated: packs on one bus, under one clock. */
 
-#include "simulator/chip.h"
+#include "simulator/bus.h"
 #include "simulator/trace.h"
+
+#define SERIAL_MAX ((INT64_C(1) << 48) - 1)
 
 typedef struct Pack {
         Chip chip;
@@ -11,26 +13,28 @@ typedef struct Pack {
         Trace *trace; /* if set, it dictates the cell's terminals */
         bool unplugged;
         int64_t last_task_ns, next_task_ns;
+
+        /* How it started, and how a pack that replaces it starts. */
+        Cell new_cell;
+        bool unconfigured;
 } Pack;
 
-typedef enum Garble {
-        GARBLE_OFF,
-        GARBLE_ONES,
-        GARBLE_ZEROS,
-        GARBLE_RANDOM,
-} Garble;
-
-typedef struct Board {
+struct Board {
         GPtrArray *packs;
+        GPtrArray *shelf; /* the packs that were swapped out, for which time stands still */
 
         int64_t now_ns;
         double speed; /* simulated seconds per real second; 0 is a manual clock */
         int64_t real_usec;
 
-        Garble garble;
-        GRand *noise;
-        uint64_t transfers;
-} Board;
+        bool alrt_low, alrt_stuck;
+        bool alrt_harms; /* a chip pulls it low under one with OvrEn or ALSH */
+        void (*on_alrt)(bool high, void *userdata);
+        void *userdata;
+
+        Bus bus;
+        Violations violations;
+};
 
 extern const Quantity board_speed_quantity;
 
@@ -50,5 +54,14 @@ void board_advance(Board *board, int64_t duration_ns);
  * simulated clock falls behind, so that requests are still answered. */
 void board_follow_real_time(Board *board);
 
-/* -ENXIO if no chip answers. */
-int board_transfer(Board *board, const Transfer *transfer);
+/* Brings comparators, protectors and the ALRT line up to date after a change from outside. */
+void board_settle(Board *board);
+
+/* The index of the pack whose chip has this address, or -ENXIO. */
+int board_find(const Board *board, unsigned address);
+
+/* Shelves a pack for the one with this serial number, from the shelf or new. */
+void board_swap(Board *board, unsigned index, uint64_t serial);
+
+/* Wears the cell by a cycle, which its gauge learns from. */
+void pack_age(Pack *pack);

@@ -6,6 +6,9 @@
 #define OHM_AMPERE_HOURS 0.15
 #define KELVIN_PER_DOUBLING 25.0
 
+/* Each cycle takes this share of what is left above half the new capacity. */
+#define FADE_PER_CYCLE 0.0008
+
 const Quantity cell_charge_quantity = { DIMENSION_PERCENT, "%", 0, 100 * UNIT };
 const Quantity cell_current_quantity = { DIMENSION_CURRENT, "mA", -1000 * UNIT, 1000 * UNIT };
 const Quantity cell_temperature_quantity = { DIMENSION_TEMPERATURE, "C", -200 * UNIT, 200 * UNIT };
@@ -41,12 +44,12 @@ double cell_resistance(const Cell *cell) {
 
 void cell_settle(Cell *cell) {
         double open_circuit = cell_open_circuit_voltage(cell), resistance = cell_resistance(cell);
-        double current = 0;
+        double demand = cell->removed ? 0 : cell->demand, current = 0;
 
-        if (cell->demand > 0 && cell->charge < 1)
-                current = fmin(cell->demand, (CELL_CHARGER_VOLTAGE - open_circuit) / resistance);
-        else if (cell->demand < 0 && cell->charge > 0)
-                current = fmax(cell->demand, -open_circuit / resistance);
+        if (demand > 0 && cell->charge < 1)
+                current = fmin(demand, (CELL_CHARGER_VOLTAGE - open_circuit) / resistance);
+        else if (demand < 0 && cell->charge > 0)
+                current = fmax(demand, -open_circuit / resistance);
 
         cell->terminals.current = current;
         cell->terminals.voltage = fmax(open_circuit + current * resistance, 0);
@@ -55,7 +58,17 @@ void cell_settle(Cell *cell) {
 void cell_flow(Cell *cell, double current, double seconds) {
         double charge = cell->charge + current * seconds / 3600 / cell->capacity;
 
-        cell->charge = CLAMP(charge, 0, 1);
+        charge = CLAMP(charge, 0, 1);
+        cell->cycle_rest += fabs(charge - cell->charge) / 2;
+        cell->charge = charge;
+}
+
+void cell_age(Cell *cell) {
+        double loss = (cell->capacity - cell->lost_capacity) / 2 * FADE_PER_CYCLE;
+
+        cell->capacity -= loss;
+        cell->lost_capacity += loss;
+        cell->cycles++;
 }
 
 double cell_estimate_charge(const Cell *cell) {

@@ -17,9 +17,15 @@ typedef struct Terminals {
 typedef struct Cell {
         unsigned count; /* in series */
         double capacity;
-        double charge; /* 0 is empty, 1 is full */
-        double demand; /* what the charger offers or the load asks for */
+        double charge;               /* 0 is empty, 1 is full */
+        double demand;               /* what the charger offers or the load asks for */
+        bool removed;                /* from the gauge, the load and the charger */
+        double spike, spike_seconds; /* a current too brief for anything but a comparator */
         Terminals terminals;
+
+        double lost_capacity;
+        unsigned cycles;
+        double cycle_rest; /* how much of the next one has flowed */
 } Cell;
 
 /* What options and commands may set. */
@@ -33,6 +39,9 @@ void cell_settle(Cell *cell);
 
 /* Lets a current flow. The charge stays between empty and full. */
 void cell_flow(Cell *cell, double current, double seconds);
+
+/* Wears the cell by one cycle. */
+void cell_age(Cell *cell);
 
 /* The charge that would explain the terminals. */
 double cell_estimate_charge(const Cell *cell);

@@ -1,10 +1,11 @@
 #include "simulator/chip.h"
 
-#define ROM_FAMILY_CODE 0x26
-#define ROM_ID_WORDS 4
+#include "simulator/alerts.h"
+#include "simulator/nonvolatile.h"
+#include "simulator/protection.h"
 
-#define WORD_ONLY_FIRST 0x100
-#define WORD_ONLY_LAST 0x17f
+#define ROM_FAMILY_CODE 0x26
+#define FSTAT_DNR 0
 
 /* The 1-Wire CRC: x^8 + x^5 + x^4 + 1, low bit first. */
 static uint8_t rom_crc(uint64_t id) {
@@ -24,53 +25,122 @@ static void rom_id_store(uint16_t *words, uint64_t serial) {
                 words[i] = (uint16_t) (id >> (16 * i));
 }
 
-void chip_power_up(Chip *chip, const Cell *cell) {
-        const Family *family = chip->part->family;
+/* Of the registers under 'end'. */
+static void load_defaults(Chip *chip, unsigned end) {
+        memset(chip->words, 0, end * sizeof(chip->words[0]));
+        gauge_reset(chip);
 
-        memset(chip->words, 0, sizeof(chip->words));
-        for (const Word *word = family->defaults; word->reg != 0; word++)
-                chip->words[word->reg] = word->value;
+        for (const Word *word = chip->part->family->defaults; word->reg != 0; word++)
+                if (word->reg < end)
+                        chip->words[word->reg] = word->value;
 
         chip->words[REG_DEV_NAME] = chip->part->dev_name;
+}
+
+void chip_power_up(Chip *chip, const Cell *cell, bool unconfigured) {
+        const Family *family = chip->part->family;
+
+        load_defaults(chip, CHIP_WORDS);
         if (family->map.rom_id != 0)
                 rom_id_store(&chip->words[family->map.rom_id], chip->serial);
 
         gauge_configure(chip, cell);
-        if (family->configure)
-                family->configure(chip, cell);
+        family->configure(chip, cell);
+        nonvolatile_copy(chip);
 
-        chip_task(chip, cell, 0);
+        if (unconfigured)
+                chip_reset(chip);
+        else
+                chip_task(chip, cell, 0);
+        chip_sense(chip, cell);
+}
+
+/* The gauge starts again from shadow RAM. Locks and CommStat belong to the hardware, and stay. */
+static void restart(Chip *chip) {
+        const Family *family = chip->part->family;
+        uint16_t *words = chip->words;
+        uint16_t lock = words[REG_LOCK], comm_stat = words[REG_COMM_STAT];
+
+        load_defaults(chip, NV_FIRST);
+        words[REG_LOCK] = lock;
+        words[REG_COMM_STAT] = comm_stat;
+        words[REG_STATUS] = BIT(STATUS_POR);
+        words[REG_FSTAT] = BIT(FSTAT_DNR);
+
+        chip->hibernation = (Hibernation){};
+        chip->restart_ns = chip->refresh_ns = chip->load_ns = chip->shutdown_ns = 0;
+        chip->ready_ns = chip->now_ns + family->start_up_ns;
+
+        family->restart(chip);
+}
+
+void chip_reset(Chip *chip) {
+        const Family *family = chip->part->family;
+
+        chip->protection = (WriteProtection){ .closed_unseen = protection_looks_open(chip) };
+        chip->words[REG_COMM_STAT] = family->write_protected ? COMM_STAT_PROTECTION : 0;
+
+        nonvolatile_recall(chip);
+        restart(chip);
+}
+
+bool chip_model_unlocked(const Chip *chip) {
+        return chip->part->family->model_in_ram && chip->words[REG_MODEL_LOCK1] == 0x0059 &&
+               chip->words[REG_MODEL_LOCK2] == 0x00c4;
+}
+
+static void run_task(Chip *chip, const Cell *cell, double seconds) {
+        uint16_t soc_before = chip->words[REG_REP_SOC];
+
+        chip->idle_seconds = 0;
+
+        gauge_measure(chip, cell, seconds);
+        if (chip_model_unlocked(chip))
+                return;
+
+        gauge_estimate(chip, cell, seconds);
+        chip->part->family->task(chip, cell);
+        alerts_task(chip, seconds > 0 ? soc_before : chip->words[REG_REP_SOC]);
+        nonvolatile_save_if_due(chip);
+        hibernation_task(chip, seconds);
 }
 
 void chip_task(Chip *chip, const Cell *cell, double seconds) {
-        gauge_task(chip, cell, seconds);
-        if (chip->part->family->task)
-                chip->part->family->task(chip, cell);
+        if (chip->ready_ns != 0)
+                return;
+
+        chip->idle_seconds += seconds;
+        if (!hibernation_skips_task(chip))
+                run_task(chip, cell, chip->idle_seconds);
 }
 
-static bool is_read_only(const Chip *chip, size_t reg) {
-        size_t rom_id = chip->part->family->map.rom_id;
+void chip_elapse(Chip *chip, const Cell *cell, int64_t duration_ns) {
+        chip->now_ns += duration_ns;
 
-        return reg == REG_DEV_NAME || reg == REG_FSTAT ||
-               (rom_id != 0 && reg >= rom_id && reg < rom_id + ROM_ID_WORDS);
+        if (chip_take_deadline(chip, &chip->shutdown_ns))
+                chip_reset(chip);
+        if (chip_take_deadline(chip, &chip->restart_ns))
+                restart(chip);
+        if (chip_take_deadline(chip, &chip->ready_ns)) {
+                chip_set_bit(chip, REG_FSTAT, FSTAT_DNR, false);
+                gauge_seed(chip, cell);
+                run_task(chip, cell, 0);
+        }
 }
 
-bool chip_transfer(Chip *chip, const Transfer *transfer) {
-        bool high = chip->address->high != 0 && transfer->address == chip->address->high;
-        if (!high && transfer->address != chip->address->low)
-                return false;
+void chip_sense(Chip *chip, const Cell *cell) {
+        const Family *family = chip->part->family;
 
-        /* The pointer does not wrap, and does not move on at all in the SBS range. */
-        size_t reg = (high ? 0x100 : 0) + (size_t) transfer->written[0];
-        size_t last = reg >= WORD_ONLY_FIRST && reg <= WORD_ONLY_LAST ? reg : reg | 0xff;
+        if (family->presence_flags & BIT(STATUS_BST))
+                chip_set_bit(chip, REG_STATUS, STATUS_BST, cell->removed);
+        if (family->sense)
+                family->sense(chip, cell);
+}
 
-        /* Half a word is dropped. */
-        for (size_t i = 1; i + 1 < transfer->n_written && reg <= last; i += 2, reg++)
-                if (!is_read_only(chip, reg))
-                        chip->words[reg] = (uint16_t) (transfer->written[i] | transfer->written[i + 1] << 8);
-
-        for (size_t i = 0; i < transfer->n_read && reg + i / 2 <= last; i++)
-                transfer->read[i] &= (uint8_t) (chip->words[reg + i / 2] >> (8 * (i % 2)));
-
-        return true;
+void chip_count_cycle(Chip *chip) {
+        /* Saves fall on half cycles. */
+        for (unsigned half = 0; half < 2; half++) {
+                gauge_count_cycles(chip, 0.5);
+                nonvolatile_save_if_due(chip);
+        }
 }

@@ -1,41 +1,91 @@
 #pragma once
 
-/* One chip: its memory and its side of the bus. */
+/* One chip: its memory, and its life from power-up through resets. */
 
 #include "simulator/family.h"
 #include "simulator/gauge.h"
+#include "simulator/hibernation.h"
+#include "simulator/violations.h"
 
 #define CHIP_WORDS 0x200
 
-typedef struct Transfer {
-        uint8_t address;
-        const uint8_t *written; /* the register byte, then data */
-        size_t n_written;       /* at least 1 */
-        uint8_t *read;
-        size_t n_read;
-} Transfer;
+#define NV_FIRST 0x180
+#define NV_WORDS 0x70
 
-/* The first four fields are the caller's to set, before chip_power_up(). */
+/* What outlasts a loss of power. */
+typedef struct Nonvolatile {
+        uint16_t words[NV_WORDS];
+        unsigned saves; /* of page 1Ah, by the chip itself */
+} Nonvolatile;
+
+/* The MAX17332's, whose bits are in CommStat. */
+typedef struct WriteProtection {
+        bool half_written; /* the last access wrote 'word' to CommStat */
+        uint16_t word;
+        bool closed_unseen; /* by a reset or a swap, under a host that had opened it */
+} WriteProtection;
+
+/* The first block is the caller's to set, before chip_power_up(). */
 struct Chip {
         const Part *part;
         const AddressPair *address;
         int64_t rsense_nohm;
         uint64_t serial;
+        bool never_hibernates;
+        Violations *violations;
 
         uint16_t words[CHIP_WORDS];
+        Nonvolatile nv;
         Gauge gauge;
+        Hibernation hibernation;
+        WriteProtection protection;
+
+        /* The chip's own clock, and deadlines on it; 0 where nothing is under way. */
+        int64_t now_ns, ready_ns, restart_ns, refresh_ns, load_ns, shutdown_ns;
+        double idle_seconds; /* since the last task that ran */
+
+        /* What the surroundings do to it. */
+        uint16_t faults, limits; /* as in ProtStatus and ChgStat */
+        bool alrt_low;
+
+        uint64_t writes, loads;
 };
 
-/* Leaves the chip configured for the cell, with a first reading. */
-void chip_power_up(Chip *chip, const Cell *cell);
+/* Makes the chip for the cell. Unless 'unconfigured', it is also set up and has a first reading. */
+void chip_power_up(Chip *chip, const Cell *cell, bool unconfigured);
 
-/* One round of measuring and gauging, 'seconds' after the last. */
+/* A power-on reset: only nonvolatile memory is left. */
+void chip_reset(Chip *chip);
+
+/* Moves the chip's clock on, by no more than a task period, and does what falls due between tasks. */
+void chip_elapse(Chip *chip, const Cell *cell, int64_t duration_ns);
+
+/* Updates what does not wait for a task: comparators, protector and battery presence. */
+void chip_sense(Chip *chip, const Cell *cell);
+
+/* One round of measuring and gauging, 'seconds' after the last, unless the chip sleeps through it. */
 void chip_task(Chip *chip, const Cell *cell, double seconds);
 
-/* False if the address is not the chip's. As on the open-drain wire, a chip can only clear bits: the bytes
- * to be read start as all ones. */
-bool chip_transfer(Chip *chip, const Transfer *transfer);
+/* Counts one cycle that no current was measured for. */
+void chip_count_cycle(Chip *chip);
+
+bool chip_model_unlocked(const Chip *chip);
+
+#define chip_violation(chip, ...) violations_add((chip)->violations, (chip)->address->low, __VA_ARGS__)
+
+static inline bool chip_bit(const Chip *chip, unsigned reg, unsigned bit) {
+        return chip->words[reg] & BIT(bit);
+}
 
 static inline void chip_set_bit(Chip *chip, unsigned reg, unsigned bit, bool on) {
         chip->words[reg] = (uint16_t) (on ? chip->words[reg] | BIT(bit) : chip->words[reg] & ~BIT(bit));
+}
+
+/* True once, when the deadline has come. */
+static inline bool chip_take_deadline(Chip *chip, int64_t *deadline_ns) {
+        if (*deadline_ns == 0 || chip->now_ns < *deadline_ns)
+                return false;
+
+        *deadline_ns = 0;
+        return true;
 }

@@ -4,18 +4,11 @@
 #include <math.h>
 
 #include "common/text-file.h"
+#include "simulator/request.h"
 
-#define READ_SIZE_MAX 8192 /* as in i2c-dev */
 #define ADVANCE_MAX_NS (86400 * UNIT * 30)
 
-typedef struct Request {
-        Board *board;
-        Pack *pack; /* the one that the request is about */
-        char **arguments;
-        GString *text; /* what follows "ok" */
-} Request;
-
-static int hex_parse(const char *text, unsigned max, const char *what, unsigned *ret, GError **error) {
+int hex_parse(const char *text, unsigned max, const char *what, unsigned *ret, GError **error) {
         const char *digits = g_ascii_strncasecmp(text, "0x", 2) == 0 ? text + 2 : text;
         guint64 value;
 
@@ -23,46 +16,6 @@ static int hex_parse(const char *text, unsigned max, const char *what, unsigned 
                 return error_set(error, -EINVAL, "'%s' is not %s; give 0 to %x in hex", text, what, max);
 
         *ret = (unsigned) value;
-        return 0;
-}
-
-static int bytes_parse(const char *text, GByteArray *bytes, GError **error) {
-        for (const char *p = text; *p; p += 2) {
-                if (!g_ascii_isxdigit(p[0]) || !g_ascii_isxdigit(p[1]))
-                        return error_set(error, -EINVAL, "'%s' is not bytes; give two hex digits for each",
-                                         text);
-
-                uint8_t byte = (uint8_t) (g_ascii_xdigit_value(p[0]) * 16 + g_ascii_xdigit_value(p[1]));
-                g_byte_array_append(bytes, &byte, 1);
-        }
-
-        return 0;
-}
-
-static int command_i2c(const Request *request, GError **error) {
-        g_autoptr(GByteArray) written = g_byte_array_new();
-        uint8_t bytes[READ_SIZE_MAX];
-        unsigned address;
-        int64_t n_read;
-        int r;
-
-        r = hex_parse(request->arguments[0], 0x7f, "a 7-bit address", &address, error);
-        if (r < 0)
-                return r;
-        r = bytes_parse(request->arguments[1], written, error);
-        if (r < 0)
-                return r;
-        r = integer_parse(request->arguments[2], 0, READ_SIZE_MAX, &n_read, error);
-        if (r < 0)
-                return r;
-
-        Transfer transfer = { (uint8_t) address, written->data, written->len, bytes, (size_t) n_read };
-        r = board_transfer(request->board, &transfer);
-        if (r < 0)
-                return error_set(error, r, "nothing answers at 0x%02x", address);
-
-        for (size_t i = 0; i < transfer.n_read; i++)
-                g_string_append_printf(request->text, "%02x", bytes[i]);
         return 0;
 }
 
@@ -130,10 +83,34 @@ static int command_set(const Request *request, GError **error) {
         return 0;
 }
 
+/* An unlocked model counts for as long as it stays so. The caller frees the texts. */
+static Violations violations_now(const Board *board) {
+        Violations all = { board->violations.count, g_string_new(board->violations.texts->str) };
+
+        for (unsigned i = 0; i < board->packs->len; i++) {
+                const Pack *pack = board->packs->pdata[i];
+
+                if (chip_model_unlocked(&pack->chip))
+                        violations_add(&all, pack->chip.address->low, "model left unlocked");
+        }
+
+        return all;
+}
+
+static int command_violations(const Request *request, GError **error) {
+        g_autoptr(GString) texts = violations_now(request->board).texts;
+
+        g_string_append(request->text, texts->str);
+        return 0;
+}
+
 static int command_get(const Request *request, GError **error) {
         static const char *const names[] = {
-                "time", "voltage", "current", "charge", "temperature", "transfers", NULL,
+                "time",       "voltage",    "current", "charge", "temperature", "transfers", "alrt",
+                "injections", "violations", "writes",  "loads",  "locked",      NULL,
         };
+        Violations violations = violations_now(request->board);
+        const Chip *chip = &request->pack->chip;
         const Cell *cell = &request->pack->cell;
         const double values[] = {
                 (double) request->board->now_ns / UNIT,
@@ -141,9 +118,17 @@ static int command_get(const Request *request, GError **error) {
                 cell->terminals.current,
                 cell->charge * 100,
                 cell->terminals.temperature,
-                (double) request->board->transfers,
+                (double) request->board->bus.transfers,
+                !request->board->alrt_low,
+                request->board->bus.injections->len,
+                (double) violations.count,
+                (double) chip->writes,
+                (double) chip->loads,
+                !chip_model_unlocked(chip),
         };
         char buffer[G_ASCII_DTOSTR_BUF_SIZE];
+
+        g_string_free(violations.texts, TRUE);
 
         int i = word_parse(request->arguments[0], names, error);
         if (i < 0)
@@ -160,79 +145,46 @@ static int command_get(const Request *request, GError **error) {
         return 0;
 }
 
-static int command_peek(const Request *request, GError **error) {
-        unsigned reg;
-
-        int r = hex_parse(request->arguments[0], CHIP_WORDS - 1, "a register", &reg, error);
-        if (r < 0)
-                return r;
-
-        g_string_append_printf(request->text, "%04x", request->pack->chip.words[reg]);
-        return 0;
-}
-
-static int command_poke(const Request *request, GError **error) {
-        unsigned reg, word;
-        int r;
-
-        r = hex_parse(request->arguments[0], CHIP_WORDS - 1, "a register", &reg, error);
-        if (r < 0)
-                return r;
-        r = hex_parse(request->arguments[1], UINT16_MAX, "a word", &word, error);
-        if (r < 0)
-                return r;
-
-        request->pack->chip.words[reg] = (uint16_t) word;
-        return 0;
-}
-
-static int command_unplug(const Request *request, GError **error) {
-        request->pack->unplugged = true;
-        return 0;
-}
-
-static int command_plug(const Request *request, GError **error) {
-        request->pack->unplugged = false;
-        return 0;
-}
-
-static int command_garble(const Request *request, GError **error) {
-        static const char *const modes[] = {
-                [GARBLE_OFF] = "off",
-                [GARBLE_ONES] = "ones",
-                [GARBLE_ZEROS] = "zeros",
-                [GARBLE_RANDOM] = "random",
-                NULL,
-        };
-
-        int mode = word_parse(request->arguments[0], modes, error);
-        if (mode < 0)
-                return mode;
-
-        request->board->garble = (Garble) mode;
-        return 0;
-}
-
-typedef struct Command {
+struct Command {
         const char *name;
         int (*run)(const Request *request, GError **error);
         const char *usage;
         unsigned n_arguments;
         bool ends_in_quantity; /* which may hold spaces: "-500 mA" */
-} Command;
+        unsigned n_optional;
+};
 
 static const Command commands[] = {
         { "i2c", command_i2c, " ADDRESS HEXBYTES COUNT", 3 },
         { "wait", command_wait, " MICROSECONDS", 1 },
         { "advance", command_advance, " DURATION", 1, true },
         { "set", command_set, " current|charge|temperature|speed VALUE", 2, true },
-        { "get", command_get, " time|voltage|current|charge|temperature|transfers", 1 },
+        { "get", command_get, " NAME", 1 },
         { "peek", command_peek, " REGISTER", 1 },
         { "poke", command_poke, " REGISTER WORD", 2 },
         { "unplug", command_unplug, "", 0 },
         { "plug", command_plug, "", 0 },
         { "garble", command_garble, " ones|zeros|random|off", 1 },
+        { "inject", command_inject, " N reset|nak|timeout|corrupt|hold|flag MASK [COUNT], or inject off", 1,
+          .n_optional = 3 },
+        { "log", command_log, "", 0 },
+        { "violations", command_violations, "", 0 },
+        { "watch", command_watch, " alrt", 1 },
+        { "alrt", command_alrt, " stuck|free", 1 },
+        { "reset", command_reset, "", 0 },
+        { "add", command_add, " PART [OPTION VALUE]...", 1, .n_optional = REQUEST_SIZE_MAX },
+        { "swap", command_swap, " SERIAL", 1 },
+        { "remove", command_remove, "", 0 },
+        { "insert", command_insert, "", 0 },
+        { "cycle", command_cycle, " N", 1 },
+        { "fault", command_fault, " NAME on|off", 2 },
+        { "limit", command_limit, " CP|CT|Dropout on|off", 2 },
+        { "pulse", command_pulse, " CURRENT DURATION", 2 },
 };
+
+int request_usage(const Request *request, GError **error) {
+        return error_set(error, -EINVAL, "usage: %s%s", request->command->name, request->command->usage);
+}
 
 static int command_find(const char *name, GError **error) {
         const char *names[G_N_ELEMENTS(commands) + 1] = {};
@@ -257,7 +209,20 @@ static char **words_split(const char *line) {
         return words;
 }
 
-static int command_run(Board *board, const char *bytes, size_t size, GString *text, GError **error) {
+/* The index of the pack that a prefix such as "@76" names. */
+static int prefix_parse(const Board *board, const char *prefix, GError **error) {
+        unsigned address;
+
+        int r = hex_parse(prefix + 1, 0x7f, "a 7-bit address", &address, error);
+        if (r < 0)
+                return r;
+
+        r = board_find(board, address);
+        return r < 0 ? error_set(error, r, "there is no chip at 0x%02x; add one first", address) : r;
+}
+
+static int command_run(Board *board, Connection *connection, const char *bytes, size_t size, GString *text,
+                       GError **error) {
         if (size > REQUEST_SIZE_MAX)
                 return error_set(error, -EMSGSIZE, "the line is too long; keep to %d bytes",
                                  REQUEST_SIZE_MAX);
@@ -265,18 +230,32 @@ static int command_run(Board *board, const char *bytes, size_t size, GString *te
                 return error_set(error, -EINVAL, "the line holds a NUL byte; send text");
 
         g_autofree char *line = g_strndup(bytes, size);
-        g_auto(GStrv) words = words_split(line);
+        g_auto(GStrv) all_words = words_split(line);
+        char **words = all_words;
+
+        int pack_index = words[0] && words[0][0] == '@' ? prefix_parse(board, *words++, error) : 0;
+        if (pack_index < 0)
+                return pack_index;
 
         int index = command_find(words[0] ?: "", error);
         if (index < 0)
                 return index;
 
         const Command *command = &commands[index];
-        unsigned given = g_strv_length(words) - 1;
-        if (given < command->n_arguments || (given > command->n_arguments && !command->ends_in_quantity))
-                return error_set(error, -EINVAL, "usage: %s%s", command->name, command->usage);
+        Request request = {
+                .command = command,
+                .board = board,
+                .connection = connection,
+                .pack = board->packs->pdata[pack_index],
+                .pack_index = (unsigned) pack_index,
+                .arguments = words + 1,
+                .text = text,
+        };
+        unsigned given = g_strv_length(words) - 1, most = command->n_arguments + command->n_optional;
+        if (given < command->n_arguments || (given > most && !command->ends_in_quantity))
+                return request_usage(&request, error);
 
-        if (given > command->n_arguments) {
+        if (given > most) {
                 char *joined = g_strjoinv(" ", words + command->n_arguments);
 
                 g_free(words[command->n_arguments]);
@@ -284,7 +263,9 @@ static int command_run(Board *board, const char *bytes, size_t size, GString *te
         }
 
         board_follow_real_time(board);
-        return command->run(&(Request){ board, board->packs->pdata[0], words + 1, text }, error);
+        int r = command->run(&request, error);
+        board_settle(board);
+        return r;
 }
 
 static const char *errno_name(int code) {
@@ -299,16 +280,24 @@ static const char *errno_name(int code) {
                 return "ENXIO";
         case ERANGE:
                 return "ERANGE";
+        case ETIMEDOUT:
+                return "ETIMEDOUT";
         default:
                 return "EIO";
         }
 }
 
-void command_answer(Board *board, const char *request, size_t size, GString *answers) {
+void command_answer(Board *board, Connection *connection, const char *request, size_t size,
+                    GString *answers) {
         g_autoptr(GString) text = g_string_new(NULL);
         g_autoptr(GError) error = NULL;
 
-        int r = command_run(board, request, size, text, &error);
+        if (connection->held)
+                return;
+
+        int r = command_run(board, connection, request, size, text, &error);
+        if (connection->held)
+                return;
         if (r >= 0) {
                 g_string_append_printf(answers, "ok%s%s\n", text->len > 0 ? " " : "", text->str);
                 return;

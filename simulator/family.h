@@ -1,6 +1,6 @@
 #pragma once
 
-/* What sets the chips apart: a table and two hooks per family, and a line per part. All of it comes from the
+/* What sets the chips apart: tables and hooks per family, and a line per part. All of it comes from the
  * datasheets and none from the driver, which the simulator is there to check. */
 
 #include "simulator/cell.h"
@@ -8,11 +8,19 @@
 #define TASK_PERIOD_176_MS INT64_C(175781250)
 #define TASK_PERIOD_351_MS (2 * TASK_PERIOD_176_MS)
 
+#define ROM_ID_WORDS 4
+#define PAGES 32
+
 typedef struct Chip Chip;
 
 typedef struct Word {
         uint16_t reg, value;
 } Word;
+
+typedef struct NamedBit {
+        const char *name;
+        unsigned bit;
+} NamedBit;
 
 /* Where a family keeps the registers that move between families; 0 for one that it lacks. */
 typedef struct RegisterMap {
@@ -22,7 +30,8 @@ typedef struct RegisterMap {
         uint16_t cell1, avg_cell1;
         uint16_t die_temp, avg_die_temp;
         uint16_t power, avg_power;
-        uint16_t config2;
+        uint16_t config, config2, misc_cfg, ialrt_th, hib_cfg;
+        uint16_t rcomp0, temp_co;
         uint16_t rom_id;
 } RegisterMap;
 
@@ -33,15 +42,44 @@ typedef struct AddressPair {
 
 typedef struct Family {
         RegisterMap map;
-        const Word *defaults; /* ends with register 0 */
+        const Word *defaults;       /* ends with register 0 */
+        uint16_t documented[PAGES]; /* a bit for each word of a page; the others are reserved */
         int64_t task_period_ns;
+        int64_t start_up_ns; /* the longest that DNR lasts */
         double cycles_lsb;
         bool age_from_full_cap_nom; /* rather than from FullCapRep */
+        bool model_in_ram;          /* the host loads it after each reset */
+        bool write_protected;
+        bool has_sbs;
+        uint16_t restart_command; /* POR_CMD in Config2, or 0 */
+
+        uint16_t presence_flags; /* those of Bst, Bi and Br that Status has */
+        uint16_t gated_flags;    /* those that are not even set without dSOCen or TAlrtEn */
+        uint16_t sticky_current; /* IS in Config, or 0 */
+
+        /* The bits of ProtStatus and ChgStat by name. Both end with a NULL name, and may be NULL. */
+        const NamedBit *faults, *limits;
 
         /* Records the pack in the registers, as its maker would have. */
         void (*configure)(Chip *chip, const Cell *cell);
+        /* Completes the defaults after a reset or a restart. */
+        void (*restart)(Chip *chip);
         /* Runs after the part of each task that all families share. */
         void (*task)(Chip *chip, const Cell *cell);
+
+        /* The rest are optional. */
+
+        /* Follows what the hardware sees between tasks. */
+        void (*sense)(Chip *chip, const Cell *cell);
+        /* Returns what a word from the host leaves in the register. */
+        uint16_t (*write)(Chip *chip, unsigned reg, uint16_t word);
+        /* Whether the chip pulls ALRT low, given whether a flag that all families share asks for it. */
+        bool (*pulls_alrt)(const Chip *chip, bool alerting);
+        /* The name of the setting that makes a low ALRT harmful, if it is on. */
+        const char *(*alrt_hazard)(const Chip *chip);
+        /* Whether the chip saves page 1Ah now, and the filling of that page. */
+        bool (*save_is_due)(const Chip *chip);
+        void (*save)(Chip *chip);
 } Family;
 
 typedef struct Part {
@@ -51,6 +89,7 @@ typedef struct Part {
         const AddressPair *addresses; /* the default first; ends with address 0 */
         unsigned cells_min, cells_max;
         int64_t internal_rsense_nohm; /* what an internal sensor scales as, or 0 */
+        bool has_leds;
 } Part;
 
 extern const Family family_max1720x, family_max1726x, family_max1730x, family_max17332;

@@ -38,25 +38,80 @@ static void store_if_mapped(Chip *chip, unsigned reg, uint16_t value) {
                 chip->words[reg] = value;
 }
 
-void gauge_configure(Chip *chip, const Cell *cell) {
+static double capacity_steps(const Chip *chip, const Cell *cell) {
+        return cell->capacity * rsense(chip) / CAPACITY_LSB_VH;
+}
+
+void gauge_reset(Chip *chip) {
         const RegisterMap *map = &chip->part->family->map;
         uint16_t *words = chip->words;
-        uint16_t capacity = word_unsigned(cell->capacity * rsense(chip) / CAPACITY_LSB_VH);
 
         chip->gauge = (Gauge){};
 
-        words[REG_DESIGN_CAP] = words[REG_FULL_CAP_NOM] = capacity;
-        words[map->full_cap_rep] = words[map->full_cap] = capacity;
-        words[REG_ICHG_TERM] = word_signed(cell->capacity / 20 * rsense(chip) / CURRENT_LSB_V);
         words[REG_FULL_SOC_THR] = 0x5f05;
         words[REG_VEMPTY] = 0xa561;
         words[REG_VALRT_TH] = words[REG_SALRT_TH] = 0xff00;
-        words[REG_TALRT_TH] = 0x7f80;
+        words[REG_TALRT_TH] = words[map->ialrt_th] = 0x7f80;
         words[map->max_min_volt] = 0x00ff;
         words[map->max_min_temp] = words[map->max_min_curr] = 0x807f;
+}
+
+void gauge_configure(Chip *chip, const Cell *cell) {
+        const RegisterMap *map = &chip->part->family->map;
+        uint16_t *words = chip->words;
+        uint16_t capacity = word_unsigned(capacity_steps(chip, cell));
+
+        words[REG_DESIGN_CAP] = words[REG_FULL_CAP_NOM] = capacity;
+        words[map->full_cap_rep] = words[map->full_cap] = capacity;
+        words[REG_ICHG_TERM] = word_signed(capacity_steps(chip, cell) * CURRENT_PER_CAPACITY / 20);
 
         if (map->rom_id != 0)
                 words[REG_N_FULL_CAP_NOM] = words[REG_N_FULL_CAP_REP] = capacity;
+}
+
+void gauge_seed(Chip *chip, const Cell *cell) {
+        Cell as_if_relaxed = *cell;
+
+        as_if_relaxed.terminals.current = 0;
+        chip->gauge.seed_estimate = cell_estimate_charge(&as_if_relaxed);
+        chip->gauge.seed_charge = cell->charge;
+}
+
+static double believed_charge(const Chip *chip, const Cell *cell) {
+        const Gauge *g = &chip->gauge;
+
+        if (!g->default_model)
+                return cell->charge;
+
+        double moved = (cell->charge - g->seed_charge) * capacity_steps(chip, cell);
+        double charge = g->seed_estimate + moved / MAX(chip->words[chip->part->family->map.full_cap_rep], 1);
+        return CLAMP(charge, 0, 1);
+}
+
+/* A quarter of the way, and at least a step. */
+static void approach(uint16_t *word, uint16_t target) {
+        int gap = target - *word;
+
+        *word = (uint16_t) (*word + (gap + (gap < 0 ? -3 : 3)) / 4);
+}
+
+void gauge_learn(Chip *chip, const Cell *cell) {
+        const RegisterMap *map = &chip->part->family->map;
+        uint16_t *words = chip->words;
+        uint16_t capacity = word_unsigned(capacity_steps(chip, cell));
+
+        if (chip_model_unlocked(chip))
+                return;
+
+        approach(&words[REG_FULL_CAP_NOM], capacity);
+        approach(&words[map->full_cap_rep], capacity);
+        words[map->full_cap] = words[map->full_cap_rep];
+
+        /* The vendor does not say how these move: here quickly at first, then slowly. */
+        if (cell->cycles <= 16 || cell->cycles % 8 == 0) {
+                words[map->rcomp0] = word_unsigned(words[map->rcomp0] + 1);
+                words[map->temp_co] = word_unsigned(words[map->temp_co] + 1);
+        }
 }
 
 static double average(double *state, double sample, double seconds, double time_constant) {
@@ -77,7 +132,7 @@ static void track_extremes(uint16_t *max_min, uint16_t sample, bool is_signed) {
         *max_min = (uint16_t) ((MAX(max, now) ^ flip) << 8 | (MIN(min, now) ^ flip));
 }
 
-static void measure(Chip *chip, const Cell *cell, double seconds) {
+void gauge_measure(Chip *chip, const Cell *cell, double seconds) {
         const Family *family = chip->part->family;
         const RegisterMap *map = &family->map;
         uint16_t *words = chip->words;
@@ -129,6 +184,17 @@ static int64_t carry(double *rest, double steps) {
         return (int64_t) whole;
 }
 
+void gauge_count_cycles(Chip *chip, double cycles) {
+        Gauge *g = &chip->gauge;
+
+        if (chip_model_unlocked(chip))
+                return;
+
+        int64_t steps =
+                chip->words[REG_CYCLES] + carry(&g->cycles_rest, cycles / chip->part->family->cycles_lsb);
+        chip->words[REG_CYCLES] = (uint16_t) MIN(steps, UINT16_MAX);
+}
+
 static void count(Chip *chip, double seconds) {
         const Family *family = chip->part->family;
         uint16_t *words = chip->words;
@@ -139,9 +205,7 @@ static void count(Chip *chip, double seconds) {
         words[REG_QH] = (uint16_t) (words[REG_QH] + carry(&g->qh_rest, moved));
 
         /* A cycle is one capacity out and one back in. */
-        double cycles = fabs(moved) / 2 / MAX(words[family->map.full_cap_rep], 1);
-        int64_t steps = words[REG_CYCLES] + carry(&g->cycles_rest, cycles / family->cycles_lsb);
-        words[REG_CYCLES] = (uint16_t) MIN(steps, UINT16_MAX);
+        gauge_count_cycles(chip, fabs(moved) / 2 / MAX(words[family->map.full_cap_rep], 1));
 
         int64_t timer = words[REG_TIMER] + carry(&g->timer_rest, seconds / TIMER_LSB_S);
         words[REG_TIMER] = (uint16_t) timer;
@@ -156,13 +220,14 @@ static void report(Chip *chip, const Cell *cell) {
         const Family *family = chip->part->family;
         const RegisterMap *map = &family->map;
         uint16_t *words = chip->words;
-        double full = words[map->full_cap_rep], remaining = full * cell->charge;
+        double charge = believed_charge(chip, cell), full = words[map->full_cap_rep],
+               remaining = full * charge;
         int current = (int16_t) words[map->current], avg_current = (int16_t) words[map->avg_current];
 
         words[REG_REP_CAP] = words[REG_AV_CAP] = words[map->mix_cap] = words[REG_VF_REM_CAP] =
                 word_unsigned(remaining);
         words[REG_REP_SOC] = words[REG_AV_SOC] = words[REG_MIX_SOC] = words[REG_VFSOC] =
-                word_unsigned(cell->charge * PERCENT_FULL);
+                word_unsigned(charge * PERCENT_FULL);
         words[REG_VFOCV] = word_unsigned(cell_open_circuit_voltage(cell) / VOLTAGE_LSB);
         words[REG_RCELL] = word_unsigned(cell_resistance(cell) * 4096);
 
@@ -208,8 +273,7 @@ static void detect_empty(Chip *chip) {
                 chip_set_bit(chip, REG_FSTAT, FSTAT_EDET, false);
 }
 
-void gauge_task(Chip *chip, const Cell *cell, double seconds) {
-        measure(chip, cell, seconds);
+void gauge_estimate(Chip *chip, const Cell *cell, double seconds) {
         count(chip, seconds);
         report(chip, cell);
         detect_full(chip, cell);

@@ -7,6 +7,7 @@
 
 /* At the same address in every family. */
 enum {
+        REG_STATUS = 0x000,
         REG_VALRT_TH = 0x001,
         REG_TALRT_TH = 0x002,
         REG_SALRT_TH = 0x003,
@@ -33,20 +34,37 @@ enum {
         REG_TIMER = 0x03e,
         REG_VF_REM_CAP = 0x04a,
         REG_QH = 0x04d,
+        REG_COMMAND = 0x060,
+        REG_STATUS2 = 0x0b0,
         REG_TIMER_H = 0x0be,
         REG_VFOCV = 0x0fb,
         REG_VFSOC = 0x0ff,
 };
 
-/* On the parts with nonvolatile memory. */
+/* On the parts without nonvolatile memory. */
 enum {
+        REG_MODEL_LOCK1 = 0x062,
+        REG_MODEL_LOCK2 = 0x063,
+        REG_MODEL_FIRST = 0x080,
+        REG_MODEL_LAST = 0x0af,
+};
+
+/* On the parts with it. */
+enum {
+        REG_COMM_STAT = 0x061,
+        REG_LOCK = 0x07f,
+        REG_N_CYCLES = 0x1a4,
         REG_N_FULL_CAP_NOM = 0x1a5,
         REG_N_FULL_CAP_REP = 0x1a9,
+        REG_N_CONFIG = 0x1b0,
         REG_N_DESIGN_CAP = 0x1b3,
         REG_N_ROM_ID = 0x1bc,
 };
 
 #define VOLTAGE_LSB 78.125e-6
+
+/* 1 C in steps of current, for each step of capacity. */
+#define CURRENT_PER_CAPACITY 3.2
 
 /* What the chip holds more finely than its registers show, in register steps. */
 typedef struct Gauge {
@@ -54,12 +72,28 @@ typedef struct Gauge {
         double cycles_rest, qh_rest, timer_rest;
         bool full;
         double charge_when_full;
+
+        /* Without a model of the cell, it starts from the voltage and counts against the wrong capacity. */
+        bool default_model;
+        double seed_estimate, seed_charge;
 } Gauge;
+
+/* Sets the power-up values that all families share. */
+void gauge_reset(Chip *chip);
 
 void gauge_configure(Chip *chip, const Cell *cell);
 
-/* With 'seconds' at 0 it is the first reading, which seeds the averages. */
-void gauge_task(Chip *chip, const Cell *cell, double seconds);
+/* Takes the first guess at the charge, when DNR clears. */
+void gauge_seed(Chip *chip, const Cell *cell);
+
+/* The two halves of a task. With 'seconds' at 0 it is the first reading, which seeds the averages. */
+void gauge_measure(Chip *chip, const Cell *cell, double seconds);
+void gauge_estimate(Chip *chip, const Cell *cell, double seconds);
+
+void gauge_count_cycles(Chip *chip, double cycles);
+
+/* Moves the learned registers on from what they hold, after the cell has aged by a cycle. */
+void gauge_learn(Chip *chip, const Cell *cell);
 
 /* The largest capacity that the registers can hold, in ampere-hours. */
 double gauge_capacity_max(const Chip *chip);

@@ -2,10 +2,17 @@
 
 #include "simulator/protector.h"
 
-#define REG_HCONFIG2 0x0f5
-#define REG_N_RSENSE 0x1cf
+enum {
+        REG_HCONFIG2 = 0x0f5,
+        REG_N_ICHG_TERM = 0x19c,
+        REG_N_NV_CFG0 = 0x1b8,
+        REG_N_NV_CFG1 = 0x1b9,
+        REG_N_NV_CFG2 = 0x1ba,
+        REG_N_RSENSE = 0x1cf,
+};
 
 #define HCONFIG2_CHGS 6
+#define HCONFIG2_DISS 7
 #define BATT_LSB 1.25e-3
 
 static const Word defaults[] = {
@@ -16,7 +23,6 @@ static const Word defaults[] = {
         { 0x029, 0x0ea4 }, /* FilterCfg */
         { 0x02a, 0xd200 }, /* ChargingVoltage: 4.2 V */
         { 0x0ab, 0x2058 }, /* Config2 */
-        { 0x0ac, 0x7f80 }, /* IAlrtTh */
         { 0x0f5, 0x00c0 }, /* HConfig2: both FETs on */
         { 0x1a6, 0x08cc }, /* nRComp0 */
         { 0x1a7, 0x223e }, /* nTempCo */
@@ -27,7 +33,7 @@ static const Word defaults[] = {
         { 0x1b5, 0x1101 }, /* nPackCfg */
         { 0x1b6, 0x0839 }, /* nRelaxCfg */
         { 0x1b7, 0x2241 }, /* nConvgCfg */
-        { 0x1b8, 0x0210 }, /* nNVCfg0: the factory's, and enDC */
+        { 0x1b8, 0x0290 }, /* nNVCfg0: the factory's, enICT and enDC */
         { 0x1b9, 0x0986 }, /* nNVCfg1 */
         { 0x1ba, 0xfe0a }, /* nNVCfg2 */
         { 0x1bb, 0x0909 }, /* nHibCfg */
@@ -57,14 +63,42 @@ static const Word defaults[] = {
         {},
 };
 
+static const Copy restored[] = {
+        { REG_DESIGN_CAP, REG_N_DESIGN_CAP, REG_N_NV_CFG0, 4 },
+        { REG_ICHG_TERM, REG_N_ICHG_TERM, REG_N_NV_CFG0, 7 },
+        {},
+};
+
+static const NamedBit faults[] = { PROTECTOR_FAULTS, { "ResCFault", 7 }, { "ResDFault", 1 }, {} };
+
 static void configure(Chip *chip, const Cell *cell) {
         chip->words[REG_N_DESIGN_CAP] = chip->words[REG_DESIGN_CAP];
         chip->words[REG_N_RSENSE] = n_rsense_encode(chip, 10 * MICRO, UINT16_MAX);
+        chip->words[REG_N_ICHG_TERM] = chip->words[REG_ICHG_TERM];
+}
+
+static void restart(Chip *chip) {
+        protector_restore(chip, REG_N_NV_CFG0, REG_N_NV_CFG1, REG_N_NV_CFG2);
+        nonvolatile_apply(chip, restored);
 }
 
 static void task(Chip *chip, const Cell *cell) {
         chip->words[REG_BATT] = word_unsigned(cell->terminals.voltage / BATT_LSB);
-        chip_set_bit(chip, REG_HCONFIG2, HCONFIG2_CHGS, !protector_update_full(chip, cell));
+}
+
+static void sense(Chip *chip, const Cell *cell) {
+        Fets fets = protector_update(chip, cell);
+
+        chip_set_bit(chip, REG_HCONFIG2, HCONFIG2_CHGS, fets.charge);
+        chip_set_bit(chip, REG_HCONFIG2, HCONFIG2_DISS, fets.discharge);
+}
+
+static bool save_is_due(const Chip *chip) {
+        return protector_save_is_due(chip, REG_N_NV_CFG2);
+}
+
+static void save(Chip *chip) {
+        protector_save(chip, REG_N_NV_CFG2);
 }
 
 const Family family_max1730x = {
@@ -72,6 +106,25 @@ const Family family_max1730x = {
         .defaults = defaults,
         .task_period_ns = TASK_PERIOD_351_MS,
         .cycles_lsb = 0.25,
+        .documented = {
+                [0x00] = 0xffff, [0x01] = 0xffff, [0x02] = 0x0f8f, [0x03] = 0xe674, [0x04] = 0x2665,
+                [0x06] = 0x0003, [0x07] = 0x8000, [0x0a] = 0x7ff3, [0x0b] = 0x4bef, [0x0c] = 0xffff,
+                [0x0d] = 0xffd1, [0x0f] = 0x8820, [0x10] = 0xffdf, [0x11] = 0x1fff, [0x12] = 0x000f,
+                [0x13] = 0x8040, [0x14] = 0x8000, [0x16] = 0x0180, [0x17] = 0x0001, [0x18] = 0xffff,
+                [0x19] = 0xffff, [0x1a] = 0xffff, [0x1b] = 0xffff, [0x1c] = 0xffff, [0x1d] = 0xffff,
+                [0x1e] = 0xffff, [0x1f] = 0xffff,
+        },
+        .has_sbs = true,
+        .presence_flags = BIT(STATUS_BST),
+        .gated_flags = BIT(STATUS_DSOCI) | BIT(STATUS_TMN) | BIT(STATUS_TMX),
+        .start_up_ns = 1845 * MILLI,
+        .restart_command = BIT(15),
+        .faults = faults,
         .configure = configure,
+        .restart = restart,
         .task = task,
+        .sense = sense,
+        .alrt_hazard = protector_alrt_hazard,
+        .save_is_due = save_is_due,
+        .save = save,
 };

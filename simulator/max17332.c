@@ -7,18 +7,37 @@ enum {
         REG_FET_TEMP = 0x015,
         REG_CURR_REP = 0x022,
         REG_CHG_STAT = 0x0a3,
+        REG_PROT_ALRT = 0x0af,
         REG_FPROT_STAT = 0x0da,
         REG_PCKP = 0x0db,
         REG_HPROT_CFG2 = 0x0f1,
         REG_N_RSENSE = 0x19c,
+        REG_N_ICHG_TERM = 0x1c1,
         REG_N_PACK_CFG = 0x1c7,
         REG_N_ICHG_CFG1 = 0x1ce,
+        REG_N_NV_CFG0 = 0x1d8,
+        REG_N_NV_CFG1 = 0x1d9,
+        REG_N_NV_CFG2 = 0x1db,
 };
 
 #define CHG_STAT_CV 0
 #define CHG_STAT_CC 1
 #define FPROT_STAT_IS_DIS 5
 #define HPROT_CFG2_CHGS 0
+#define HPROT_CFG2_DISS 1
+#define STATUS_ALLOW_CHG_B 5
+#define STATUS_CA 11
+#define STATUS_PA 15
+#define CONFIG_PAEN 0
+#define CONFIG_CAEN 1
+#define N_CONFIG_PAEN 15
+#define NV_CFG0_EN_ICT 7
+
+#define CHG_STAT_LIMITS 0x800c
+#define PROT_ALRT_AS_PROT_STATUS 0xfe3c
+
+/* AllowChgB is set in every fourth task: each 1.4 s. */
+#define ALLOW_CHG_PERIOD_NS (4 * TASK_PERIOD_351_MS)
 
 #define BATT_LSB 312.5e-6
 #define DESIGN_CAP_COUNT_MAX 1023
@@ -31,7 +50,6 @@ static const Word defaults[] = {
         { 0x02a, 0xd200 }, /* ChargingVoltage: 4.2 V */
         { 0x061, 0x00f9 }, /* CommStat */
         { 0x0ab, 0x2058 }, /* Config2 */
-        { 0x0ac, 0x7f80 }, /* IAlrtTh */
         { 0x0f1, 0x0003 }, /* HProtCfg2: both FETs on */
         { 0x19e, 0xa561 }, /* nVEmpty */
         { 0x1a0, 0x1080 }, /* nQRTable00 */
@@ -46,7 +64,6 @@ static const Word defaults[] = {
         { 0x1b7, 0x2241 }, /* nConvgCfg */
         { 0x1bb, 0x0909 }, /* nHibCfg */
         { 0x1c0, 0x4209 }, /* nChgCtrl1 */
-        { 0x1c1, 0x0280 }, /* nIChgTerm */
         { 0x1c2, 0x141f }, /* nChgCfg0 */
         { 0x1c3, 0xe272 }, /* nChgCtrl0 */
         { 0x1c4, 0x00a7 }, /* nStepCurr */
@@ -68,6 +85,7 @@ static const Word defaults[] = {
         { 0x1d5, 0x3005 }, /* nTPrtTh2 */
         { 0x1d6, 0x7a28 }, /* nProtMiscTh */
         { 0x1d7, 0x3000 }, /* nProtCfg */
+        { 0x1d8, 0x0080 }, /* nNVCfg0: enICT */
         { 0x1d9, 0x0182 }, /* nNVCfg1 */
         { 0x1da, 0xfa81 }, /* nOVPrtTh */
         { 0x1db, 0xfe0a }, /* nNVCfg2 */
@@ -83,6 +101,20 @@ static const Word defaults[] = {
  * milliamperes at 10 mΩ. */
 static const double qscale_steps[] = { 2.5, 5, 10, 20, 25, 40, 50, 100 };
 
+static const NamedBit faults[] = {
+        PROTECTOR_FAULTS, { "PreqF", 8 }, { "BlockChg", 7 }, { "TooColdD", 1 }, { "BlockDis", 1 }, {},
+};
+
+static const NamedBit limits[] = { { "CT", 2 }, { "CP", 3 }, { "Dropout", 15 }, {} };
+
+static void set_charging_current(Chip *chip) {
+        uint16_t *words = chip->words;
+        unsigned room_current = (words[REG_N_ICHG_CFG1] >> 5 & 0x3f) + 1;
+
+        words[REG_CHARGING_CURRENT] =
+                word_signed(room_current * qscale_steps[words[REG_N_DESIGN_CAP] & 7] / 0.15625);
+}
+
 static void configure(Chip *chip, const Cell *cell) {
         uint16_t *words = chip->words;
         unsigned qscale = QSCALE_FACTORY;
@@ -90,13 +122,26 @@ static void configure(Chip *chip, const Cell *cell) {
         while (words[REG_DESIGN_CAP] / qscale_steps[qscale] > DESIGN_CAP_COUNT_MAX)
                 qscale++;
 
-        double step = qscale_steps[qscale];
-        unsigned room_current = (words[REG_N_ICHG_CFG1] >> 5 & 0x3f) + 1;
-
-        words[REG_N_DESIGN_CAP] = (uint16_t) (word_unsigned(words[REG_DESIGN_CAP] / step) << 6 | qscale);
-        words[REG_CHARGING_CURRENT] = word_signed(room_current * step / 0.15625);
+        words[REG_N_DESIGN_CAP] =
+                (uint16_t) (word_unsigned(words[REG_DESIGN_CAP] / qscale_steps[qscale]) << 6 | qscale);
+        words[REG_N_ICHG_TERM] = words[REG_ICHG_TERM];
         words[REG_N_RSENSE] = n_rsense_encode(chip, MILLI, UINT8_MAX);
         words[REG_N_PACK_CFG] |= (uint16_t) ((chip->address - chip->part->addresses) << 4);
+        set_charging_current(chip);
+}
+
+static void restart(Chip *chip) {
+        uint16_t *words = chip->words;
+
+        protector_restore(chip, REG_N_NV_CFG0, REG_N_NV_CFG1, REG_N_NV_CFG2);
+
+        words[REG_DESIGN_CAP] =
+                word_unsigned((words[REG_N_DESIGN_CAP] >> 6) * qscale_steps[words[REG_N_DESIGN_CAP] & 7]);
+        if (chip_bit(chip, REG_N_NV_CFG0, NV_CFG0_EN_ICT))
+                words[REG_ICHG_TERM] = words[REG_N_ICHG_TERM];
+        if (chip_bit(chip, REG_N_NV_CFG0, NV_CFG0_EN_CFG))
+                chip_set_bit(chip, REG_CONFIG, CONFIG_PAEN, chip_bit(chip, REG_N_CONFIG, N_CONFIG_PAEN));
+        set_charging_current(chip);
 }
 
 static void task(Chip *chip, const Cell *cell) {
@@ -113,7 +158,51 @@ static void task(Chip *chip, const Cell *cell) {
         chip_set_bit(chip, REG_CHG_STAT, CHG_STAT_CC, charging && !at_limit);
         chip_set_bit(chip, REG_CHG_STAT, CHG_STAT_CV, charging && at_limit);
         chip_set_bit(chip, REG_FPROT_STAT, FPROT_STAT_IS_DIS, !charging);
-        chip_set_bit(chip, REG_HPROT_CFG2, HPROT_CFG2_CHGS, !protector_update_full(chip, cell));
+
+        if (chip->limits != 0)
+                chip_set_bit(chip, REG_STATUS, STATUS_CA, true);
+        if (chip->now_ns % ALLOW_CHG_PERIOD_NS < TASK_PERIOD_351_MS)
+                chip_set_bit(chip, REG_STATUS, STATUS_ALLOW_CHG_B, true);
+}
+
+static void sense(Chip *chip, const Cell *cell) {
+        uint16_t *words = chip->words;
+        uint16_t faults_before = words[REG_PROT_STATUS];
+        Fets fets = protector_update(chip, cell);
+
+        chip_set_bit(chip, REG_HPROT_CFG2, HPROT_CFG2_CHGS, fets.charge);
+        chip_set_bit(chip, REG_HPROT_CFG2, HPROT_CFG2_DISS, fets.discharge);
+
+        words[REG_PROT_ALRT] |= words[REG_PROT_STATUS] & ~faults_before & PROT_ALRT_AS_PROT_STATUS;
+        if (words[REG_PROT_ALRT] != 0 && chip_bit(chip, REG_CONFIG, CONFIG_PAEN))
+                chip_set_bit(chip, REG_STATUS, STATUS_PA, true);
+
+        if (chip->limits & ~words[REG_CHG_STAT])
+                chip_set_bit(chip, REG_STATUS, STATUS_CA, true);
+        words[REG_CHG_STAT] = (words[REG_CHG_STAT] & ~CHG_STAT_LIMITS) | chip->limits;
+}
+
+static uint16_t write_word(Chip *chip, unsigned reg, uint16_t word) {
+        if (reg == REG_STATUS && (chip->words[reg] & ~word & BIT(STATUS_ALLOW_CHG_B)))
+                chip_violation(chip, "AllowChgB cleared");
+
+        return word;
+}
+
+static bool pulls_alrt(const Chip *chip, bool alerting) {
+        bool protection = chip_bit(chip, REG_STATUS, STATUS_PA) && chip_bit(chip, REG_CONFIG, CONFIG_PAEN);
+        bool charge = chip_bit(chip, REG_STATUS, STATUS_CA) && chip_bit(chip, REG_CONFIG, CONFIG_CAEN) &&
+                      chip_bit(chip, REG_CONFIG, CONFIG_AEN);
+
+        return alerting || protection || charge;
+}
+
+static bool save_is_due(const Chip *chip) {
+        return protector_save_is_due(chip, REG_N_NV_CFG2);
+}
+
+static void save(Chip *chip) {
+        protector_save(chip, REG_N_NV_CFG2);
 }
 
 const Family family_max17332 = {
@@ -122,6 +211,26 @@ const Family family_max17332 = {
         .task_period_ns = TASK_PERIOD_351_MS,
         .cycles_lsb = 0.25,
         .age_from_full_cap_nom = true,
+        .documented = {
+                [0x00] = 0xffff, [0x01] = 0xffff, [0x02] = 0x0f0f, [0x03] = 0x6274, [0x04] = 0x6665,
+                [0x06] = 0x0003, [0x07] = 0x8000, [0x0a] = 0xfffb, [0x0b] = 0x4bef, [0x0c] = 0xffff,
+                [0x0d] = 0xff91, [0x0f] = 0x8802, [0x12] = 0x0800, [0x16] = 0x8000, [0x18] = 0xffff,
+                [0x19] = 0xffff, [0x1a] = 0xffff, [0x1b] = 0xffff, [0x1c] = 0xffff, [0x1d] = 0xffff,
+                [0x1e] = 0xffff, [0x1f] = 0xffff,
+        },
+        .write_protected = true,
+        .gated_flags = BIT(STATUS_DSOCI),
+        .limits = limits,
+        .start_up_ns = 1845 * MILLI,
+        .restart_command = BIT(15),
+        .faults = faults,
         .configure = configure,
+        .restart = restart,
         .task = task,
+        .sense = sense,
+        .alrt_hazard = protector_alrt_hazard,
+        .save_is_due = save_is_due,
+        .save = save,
+        .write = write_word,
+        .pulls_alrt = pulls_alrt,
 };

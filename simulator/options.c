@@ -1,7 +1,5 @@
 #include "simulator/options.h"
 
-#define SERIAL_MAX ((INT64_C(1) << 48) - 1)
-
 void options_done(Options *o) {
         char *all[] = { o->socket, o->chip,    o->address,     o->rsense, o->capacity, o->cells,
                         o->charge, o->current, o->temperature, o->serial, o->trace,    o->speed };
@@ -25,10 +23,12 @@ int options_parse(Options *o, char **argv, GError **error) {
                 TEXT_OPTION("charge", &o->charge, "PERCENT", "Charge at the start (80%)"),
                 TEXT_OPTION("current", &o->current, "CURRENT", "A charger, or if negative a load (-500mA)"),
                 TEXT_OPTION("temperature", &o->temperature, "DEGREES", "Temperature of the cell (25C)"),
-                TEXT_OPTION("serial", &o->serial, "N", "Serial number in the ROM ID (1)"),
+                TEXT_OPTION("serial", &o->serial, "N", "Serial number of the chip (1)"),
                 TEXT_OPTION("trace", &o->trace, "FILE", "Replay voltage, current and temperature from CSV"),
                 TEXT_OPTION("speed", &o->speed, "N",
                             "Simulated seconds per second; 0 is a manual clock (1)"),
+                { "unconfigured", 0, 0, G_OPTION_ARG_NONE, &o->unconfigured,
+                  "Start just out of power-on reset", NULL },
                 { "version", 0, 0, G_OPTION_ARG_NONE, &o->version, "Show the version", NULL },
                 {},
         };
@@ -52,6 +52,43 @@ int options_parse(Options *o, char **argv, GError **error) {
                 return error_set(
                         error, -EINVAL,
                         "the trace gives current and temperature; drop --current and --temperature");
+
+        return 0;
+}
+
+int options_parse_words(Options *o, char **words, GError **error) {
+        static const char *const names[] = {
+                "address", "rsense",      "capacity", "cells",        "charge",
+                "current", "temperature", "serial",   "unconfigured", NULL,
+        };
+        char **targets[] = {
+                &o->address, &o->rsense,  &o->capacity,    &o->cells,
+                &o->charge,  &o->current, &o->temperature, &o->serial,
+        };
+
+        o->chip = g_strdup(*words++);
+
+        while (*words) {
+                int i = word_parse(*words + strspn(*words, "-"), names, error);
+                if (i < 0)
+                        return i;
+                words++;
+
+                if ((size_t) i == G_N_ELEMENTS(targets)) {
+                        bool on = true;
+
+                        /* Its value may be left out. */
+                        if (*words && boolean_parse(*words, &on, NULL) >= 0)
+                                words++;
+                        o->unconfigured = on;
+                        continue;
+                }
+                if (!*words)
+                        return error_set(error, -EINVAL, "'%s' needs a value", names[i]);
+
+                g_free(*targets[i]);
+                *targets[i] = g_strdup(*words++);
+        }
 
         return 0;
 }
@@ -134,15 +171,28 @@ static int cell_from_options(const Options *o, const Part *part, Cell *ret, GErr
         return 0;
 }
 
-int options_build_board(const Options *o, Board **ret, GError **error) {
+int options_build_pack(const Options *o, Pack **ret, GError **error) {
         g_autoptr(Pack) pack = g_new0(Pack, 1);
-        int64_t speed = UNIT, start_ns = 0;
         int r;
 
         r = chip_from_options(o, &pack->chip, error);
         if (r < 0)
                 return r;
         r = cell_from_options(o, pack->chip.part, &pack->cell, error);
+        if (r < 0)
+                return r;
+
+        pack->unconfigured = o->unconfigured;
+        *ret = g_steal_pointer(&pack);
+        return 0;
+}
+
+int options_build_board(const Options *o, Board **ret, GError **error) {
+        g_autoptr(Pack) pack = NULL;
+        int64_t speed = UNIT, start_ns = 0;
+        int r;
+
+        r = options_build_pack(o, &pack, error);
         if (r < 0)
                 return r;
         r = quantity_option("speed", o->speed, &board_speed_quantity, &speed, error);

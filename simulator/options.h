@@ -8,7 +8,7 @@
 typedef struct Options {
         char *socket, *chip, *address, *rsense, *capacity, *cells, *charge, *current, *temperature, *serial,
                 *trace, *speed;
-        gboolean version;
+        gboolean unconfigured, version;
 } Options;
 
 void options_done(Options *options);
@@ -16,4 +16,8 @@ void options_done(Options *options);
 /* Prints the help and exits on --help. */
 int options_parse(Options *options, char **argv, GError **error);
 
+/* From "PART [OPTION VALUE]...", the arguments of the command 'add'. */
+int options_parse_words(Options *options, char **words, GError **error);
+
+int options_build_pack(const Options *options, Pack **ret, GError **error);
 int options_build_board(const Options *options, Board **ret, GError **error);

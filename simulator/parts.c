@@ -16,7 +16,7 @@ static const Part parts[] = {
         { "max17261", &family_max1726x, 0x4033, single, 1, 15 },
         { "max17262r", &family_max1726x, 0x4039, single, 1, 1, 10 * MILLI },
         { "max17262h", &family_max1726x, 0x4039, single, 1, 1, 30 * MILLI },
-        { "max17263", &family_max1726x, 0x4037, single, 1, 15 },
+        { "max17263", &family_max1726x, 0x4037, single, 1, 15, .has_leds = true },
         { "max17301", &family_max1730x, 0x4065, fixed_pair, 1, 1 },
         { "max17302", &family_max1730x, 0x4066, fixed_pair, 1, 1 },
         { "max17303", &family_max1730x, 0x4067, fixed_pair, 1, 1 },

@@ -2,9 +2,11 @@
 
 /* What the MAX1730x and the MAX17332 have in common. */
 
+#include "simulator/alerts.h"
 #include "simulator/nonvolatile.h"
 
 enum {
+        REG_CONFIG = 0x00b,
         REG_CHARGING_CURRENT = 0x028,
         REG_CHARGING_VOLTAGE = 0x02a,
         REG_BATT = 0x0d7,
@@ -12,8 +14,13 @@ enum {
         REG_N_PROT_CFG = 0x1d7,
 };
 
-#define PROT_STATUS_FULL 13
-#define N_PROT_CFG_FULL_EN BIT(13)
+/* The faults that have the same bit in ProtStatus on both. */
+#define PROTECTOR_FAULTS                                                                                    \
+        { "ChgWDT", 15 }, { "TooHotC", 14 }, { "Full", 13 }, { "TooColdC", 12 }, { "OVP", 11 },             \
+                { "OCCP", 10 }, { "Qovflw", 9 }, { "PermFail", 6 }, { "DieHot", 5 }, { "TooHotD", 4 },      \
+                { "UVP", 3 }, { "ODCP", 2 }, {                                                              \
+                "Shdn", 0                                                                                   \
+        }
 
 #define PROTECTOR_REGISTER_MAP                                                                              \
         {                                                                                                   \
@@ -21,14 +28,20 @@ enum {
                 .max_min_volt = 0x008, .max_min_temp = 0x009, .max_min_curr = 0x00a, .full_cap_rep = 0x010, \
                 .full_cap = 0x035, .mix_cap = 0x02b, .cell1 = 0x0d8, .avg_cell1 = 0x0d4, .die_temp = 0x034, \
                 .avg_die_temp = 0x040, .power = 0x0b1, .avg_power = 0x0b3, .config2 = 0x0ab,                \
-                .rom_id = REG_N_ROM_ID,                                                                     \
+                .config = REG_CONFIG, .misc_cfg = 0x00f, .ialrt_th = 0x0ac, .hib_cfg = 0x1bb,               \
+                .rcomp0 = 0x1a6, .temp_co = 0x1a7, .rom_id = REG_N_ROM_ID,                                  \
         }
 
-/* Updates ProtStatus.Full and returns it: the charge FET is then off. */
-static inline bool protector_update_full(Chip *chip, const Cell *cell) {
-        bool full = chip->gauge.full && cell->terminals.current <= 0 &&
-                    (chip->words[REG_N_PROT_CFG] & N_PROT_CFG_FULL_EN);
+typedef struct Fets {
+        bool charge, discharge; /* true if on */
+} Fets;
 
-        chip_set_bit(chip, REG_PROT_STATUS, PROT_STATUS_FULL, full);
-        return full;
-}
+/* Updates ProtStatus and returns what follows for the FETs. */
+Fets protector_update(Chip *chip, const Cell *cell);
+
+const char *protector_alrt_hazard(const Chip *chip);
+
+/* The two families keep nNVCfg0 to nNVCfg2 in different places. */
+void protector_restore(Chip *chip, unsigned nv_cfg0, unsigned nv_cfg1, unsigned nv_cfg2);
+bool protector_save_is_due(const Chip *chip, unsigned nv_cfg2);
+void protector_save(Chip *chip, unsigned nv_cfg2);

@@ -10,6 +10,9 @@
 
 /* Requests bring the board up to date themselves; the tick keeps what is left for them small. */
 #define TICK_USEC (100 * USEC_PER_MSEC)
+/* A client that watches ALRT sends none, and depends on the tick. */
+#define WATCHED_TICK_USEC (10 * USEC_PER_MSEC)
+#define BACKLOG_MAX (1U << 20)
 
 typedef struct Server {
         Board *board;
@@ -22,6 +25,7 @@ typedef struct Client {
         int fd;
         sd_event_source *source;
         GString *request, *answers;
+        Connection connection;
 } Client;
 
 static void client_free(void *userdata) {
@@ -35,6 +39,7 @@ static void client_free(void *userdata) {
 }
 
 static void server_done(Server *server) {
+        server->board->on_alrt = NULL;
         g_hash_table_unref(server->clients);
         sd_event_source_unref(server->listener);
 }
@@ -49,7 +54,8 @@ static int client_receive(Client *client) {
 
         for (ssize_t i = 0; i < n; i++)
                 if (buffer[i] == '\n') {
-                        command_answer(client->server->board, request->str, request->len, client->answers);
+                        command_answer(client->server->board, &client->connection, request->str,
+                                       request->len, client->answers);
                         g_string_truncate(request, 0);
                 } else if (request->len <= REQUEST_SIZE_MAX) /* one byte more marks it as too long */
                         g_string_append_c(request, buffer[i]);
@@ -83,6 +89,37 @@ static int on_client(sd_event_source *source, int fd, uint32_t events, void *use
         return 0;
 }
 
+/* This may run inside a request, so it leaves the removal of a client to on_client(). */
+static void on_alrt(bool high, void *userdata) {
+        Server *server = userdata;
+        GHashTableIter iterator;
+        void *key;
+
+        g_hash_table_iter_init(&iterator, server->clients);
+        while (g_hash_table_iter_next(&iterator, &key, NULL)) {
+                Client *client = key;
+
+                if (!client->connection.watching)
+                        continue;
+                if (client->answers->len > BACKLOG_MAX) {
+                        (void) shutdown(client->fd, SHUT_RDWR);
+                        continue;
+                }
+
+                /* At once, so that the line is there before the answer to whatever caused it. */
+                g_string_append(client->answers, high ? "ok 1\n" : "ok 0\n");
+                (void) client_send(client);
+                if (client->answers->len > 0)
+                        (void) sd_event_source_set_io_events(client->source, EPOLLOUT);
+        }
+}
+
+static gboolean client_is_watching(void *key, void *value, void *userdata) {
+        const Client *client = key;
+
+        return client->connection.watching;
+}
+
 static int on_connection(sd_event_source *source, int listen_fd, uint32_t events, void *userdata) {
         Server *server = userdata;
 
@@ -109,11 +146,13 @@ static int on_connection(sd_event_source *source, int listen_fd, uint32_t events
 
 static int on_tick(sd_event_source *source, uint64_t usec, void *userdata) {
         Server *server = userdata;
+        bool watched =
+                server->board->speed > 0 && g_hash_table_find(server->clients, client_is_watching, NULL);
 
         board_follow_real_time(server->board);
 
         (void) sd_event_source_set_enabled(server->listener, SD_EVENT_ON);
-        (void) sd_event_source_set_time_relative(source, TICK_USEC);
+        (void) sd_event_source_set_time_relative(source, watched ? WATCHED_TICK_USEC : TICK_USEC);
         return sd_event_source_set_enabled(source, SD_EVENT_ONESHOT);
 }
 
@@ -124,6 +163,9 @@ static int serve(Board *board, int listen_fd) {
                 .clients = g_hash_table_new_full(NULL, NULL, client_free, NULL),
         };
         int r;
+
+        board->on_alrt = on_alrt;
+        board->userdata = &server;
 
         r = sd_event_new(&event);
         if (r < 0)

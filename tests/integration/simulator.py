@@ -1,5 +1,6 @@
 """Runs gauged-sim and speaks its line protocol, which docs/simulator.md describes."""
 
+import contextlib
 import select
 import socket
 import subprocess
@@ -18,11 +19,15 @@ class SimulatorError(Exception):
 
 
 class Simulator:
-    """A running gauged-sim. Options become flags; the clock is manual unless `speed` is given."""
+    """A running gauged-sim. Options become flags; the clock is manual unless `speed` is given.
+
+    stop() fails the test if the host did what a real chip would punish, unless `allow_violations` is set.
+    """
 
     def __init__(self, binary, socket_path, chip, **options):
         self.socket = str(socket_path)
         self.chip = chip
+        self.allow_violations = False
         self._lock = threading.Lock()
         self._stream = None
 
@@ -30,17 +35,23 @@ class Simulator:
         for name, value in {"speed": 0, **options}.items():
             if name == "address" and isinstance(value, int):
                 value = hex(value)
-            argv.append(f"--{name.replace('_', '-')}={value}")
+            flag = f"--{name.replace('_', '-')}"
+            if value is not False:
+                argv.append(flag if value is True else f"{flag}={value}")
         self.process = subprocess.Popen(argv, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True)
 
         readable, _, _ = select.select([self.process.stdout], [], [], TIMEOUT_S)
         if not readable or self.process.stdout.readline() != "ready\n":
             raise RuntimeError(f"{' '.join(argv)} did not start: exit status {self.stop()}")
 
+        self._stream = self.connect()
+
+    def connect(self):
+        """Opens another connection as a text stream, as `watch alrt` needs."""
         with socket.socket(socket.AF_UNIX, socket.SOCK_STREAM) as connection:
             connection.settimeout(TIMEOUT_S)
             connection.connect(self.socket)
-            self._stream = connection.makefile("rw", encoding="utf-8", newline="\n")
+            return connection.makefile("rw", encoding="utf-8", newline="\n")
 
     def command(self, line):
         """Sends one request and returns the text after `ok`."""
@@ -71,10 +82,34 @@ class Simulator:
     def poke(self, reg, word):
         self.command(f"poke {reg:03x} {word:04x}")
 
+    def log(self):
+        """The transfers since the last call, such as "36 w 18 0bb8"."""
+        return self._list("log")
+
+    def violations(self):
+        return self._list("violations")
+
+    def _list(self, request):
+        text = self.command(request)
+        return text.split("; ") if text else []
+
     def stop(self):
         """Ends the process and returns its exit status. May be called again."""
+        try:
+            violations = self.violations() if self._stream and not self.allow_violations else []
+        except ConnectionError:  # The test has killed it.
+            violations = []
+        finally:
+            self._end()
+
+        if violations:
+            raise AssertionError(f"a real {self.chip} would punish this: {'; '.join(violations)}")
+        return self.process.returncode
+
+    def _end(self):
         if self._stream:
-            self._stream.close()
+            with contextlib.suppress(ConnectionError):
+                self._stream.close()
             self._stream = None
 
         self.process.terminate()
@@ -84,4 +119,3 @@ class Simulator:
             self.process.kill()
             self.process.wait()
         self.process.stdout.close()
-        return self.process.returncode

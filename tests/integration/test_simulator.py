@@ -32,7 +32,7 @@ ONE_PER_FAMILY = ["max17201", "max17260", "max17301", "max17332"]
 
 STATUS, REP_CAP, REP_SOC, AGE, TTE, CYCLES, DESIGN_CAP = 0x00, 0x05, 0x06, 0x07, 0x11, 0x17, 0x18
 AVG_TA, TTF, DEV_NAME, FSTAT = 0x16, 0x20, 0x21, 0x3D
-FQ, EDET = 1 << 7, 1 << 8
+FQ, EDET, ALLOW_CHG_B = 1 << 7, 1 << 8, 1 << 5
 
 HEADER = "time_s,voltage_v,current_a,temperature_c\n"
 TRACE = HEADER + "0,4.0,-1.0,25\n0.1,3.9,-6.0,-0.5\n10.1,3.5,2.0,9.5\n"
@@ -68,7 +68,8 @@ def test_first_reading(simulator, chip):
     cells = 2 if chip == "max17205" else 1
 
     assert sim.read(0x36, DEV_NAME) == dev_name
-    assert sim.read(0x36, STATUS) == sim.read(0x36, FSTAT) == 0
+    assert sim.read(0x36, STATUS) == (ALLOW_CHG_B if chip == "max17332" else 0)
+    assert sim.read(0x36, FSTAT) == 0
     assert vcell * 78.125e-6 == pytest.approx(get(sim, "voltage") / cells, abs=40e-6)
     assert signed(temp) == -10.5 * 256
     assert signed(current) == signed(avg_current) == -500 * milliohms / 1.5625
@@ -142,7 +143,7 @@ def test_series_pack(simulator, cells, pack_cfg, filled):
     assert sim.read(0x0B, 0xCF) == 75
     assert sim.read(0x36, 0xDA) == pytest.approx(cells * vcell / 16, abs=1)
     assert [sim.read(0x36, 0xD8 - i) for i in range(4)] == [vcell] * filled + [0] * (4 - filled)
-    assert sim.command("i2c 0b 34 4") == (2980).to_bytes(2, "little").hex() + "ffff"
+    assert sim.read(0x0B, 0x34) == 2980
 
 
 @pytest.mark.parametrize(
@@ -277,6 +278,18 @@ def test_each_bad_line_gets_one_answer(simulator):
         b"poke 0 10000": "EINVAL",
         b"advance -1s": "ERANGE",
         b"set charge 101%": "ERANGE",
+        b"@": "EINVAL",
+        b"@36": "EINVAL",
+        b"@76 reset": "ENXIO",
+        b"add max17201": "EBUSY",
+        b"add max17332 address": "EINVAL",
+        b"add max17332 --help": "EINVAL",
+        b"inject 1": "EINVAL",
+        b"inject 0 nak": "ERANGE",
+        b"inject 1 flag": "EINVAL",
+        b"inject 1 nak 1 1": "EINVAL",
+        b"fault OVP on": "EINVAL",
+        b"pulse -5A 2s": "ERANGE",
     }
 
     with socket.socket(socket.AF_UNIX) as client:

@@ -1,0 +1,120 @@
+#include "simulator/bus.h"
+
+#include "simulator/board.h"
+
+#define LOG_ENTRIES_MAX 10000
+#define CORRUPTED_BITS 0x5a
+
+void bus_init(Bus *bus) {
+        *bus = (Bus){
+                /* Seeded, so that a failure under noise can be repeated. */
+                .noise = g_rand_new_with_seed(1),
+                .injections = g_array_new(FALSE, FALSE, sizeof(Injection)),
+        };
+}
+
+void bus_done(Bus *bus) {
+        g_rand_free(bus->noise);
+        g_array_unref(bus->injections);
+        g_queue_clear_full(&bus->log, g_free);
+}
+
+/* Does what comes before the transfer, and returns a bit for each kind that is due. */
+static unsigned inject(Board *board, const Transfer *transfer) {
+        GArray *injections = board->bus.injections;
+        unsigned kinds = 0;
+
+        for (unsigned i = 0; i < injections->len;) {
+                Injection *injection = &g_array_index(injections, Injection, i);
+                Pack *pack = board->packs->pdata[injection->pack_index];
+
+                if (injection->first > board->bus.transfers ||
+                    (injection->kind == INJECT_CORRUPT && transfer->n_read == 0)) {
+                        i++;
+                        continue;
+                }
+
+                kinds |= BIT(injection->kind);
+                if (injection->kind == INJECT_RESET)
+                        chip_reset(&pack->chip);
+                if (injection->kind == INJECT_FLAG)
+                        pack->chip.words[REG_STATUS] |= injection->mask;
+
+                if (--injection->count == 0)
+                        g_array_remove_index(injections, i);
+                else
+                        i++;
+        }
+
+        if (kinds != 0)
+                board_settle(board);
+        return kinds;
+}
+
+static void spoil(Bus *bus, const Transfer *transfer, bool corrupt) {
+        if (bus->garble == GARBLE_RANDOM)
+                for (size_t i = 0; i < transfer->n_read; i++)
+                        transfer->read[i] = (uint8_t) g_rand_int(bus->noise);
+        else if (bus->garble != GARBLE_OFF)
+                memset(transfer->read, bus->garble == GARBLE_ONES ? 0xff : 0, transfer->n_read);
+
+        for (size_t i = 0; corrupt && i < MIN(transfer->n_read, 2); i++)
+                transfer->read[i] ^= CORRUPTED_BITS;
+}
+
+static int carry_out(Board *board, const Transfer *transfer, unsigned injected) {
+        bool acknowledged = false;
+
+        if (injected & BIT(INJECT_TIMEOUT))
+                return -ETIMEDOUT;
+        if (injected & BIT(INJECT_NAK))
+                return -ENXIO;
+
+        memset(transfer->read, 0xff, transfer->n_read);
+        for (unsigned i = 0; i < board->packs->len; i++) {
+                Pack *pack = board->packs->pdata[i];
+
+                if (!pack->unplugged && chip_transfer(&pack->chip, transfer))
+                        acknowledged = true;
+        }
+        if (!acknowledged)
+                return -ENXIO;
+
+        spoil(&board->bus, transfer, injected & BIT(INJECT_CORRUPT));
+        return 0;
+}
+
+static void append_words(GString *text, const uint8_t *bytes, size_t size) {
+        for (size_t i = 0; i < size; i += 2)
+                if (i + 1 < size)
+                        g_string_append_printf(text, " %02x%02x", bytes[i + 1], bytes[i]);
+                else
+                        g_string_append_printf(text, " %02x", bytes[i]);
+}
+
+static void record(Bus *bus, const Transfer *transfer, int result) {
+        GString *entry = g_string_new(NULL);
+        bool writes = transfer->n_written > 1;
+
+        g_string_printf(entry, "%02x %c %02x", transfer->address, writes ? 'w' : 'r', transfer->written[0]);
+        if (writes)
+                append_words(entry, transfer->written + 1, transfer->n_written - 1);
+        else if (result >= 0)
+                append_words(entry, transfer->read, transfer->n_read);
+        if (result < 0)
+                g_string_append(entry, result == -ETIMEDOUT ? " timeout" : " nak");
+
+        g_queue_push_tail(&bus->log, g_string_free(entry, FALSE));
+        if (bus->log.length > LOG_ENTRIES_MAX)
+                g_free(g_queue_pop_head(&bus->log));
+}
+
+int bus_transfer(Board *board, const Transfer *transfer) {
+        board->bus.transfers++;
+
+        unsigned injected = inject(board, transfer);
+        int r = carry_out(board, transfer, injected);
+
+        record(&board->bus, transfer, r);
+        return injected & BIT(INJECT_HOLD) ? -EINPROGRESS : r;
+}

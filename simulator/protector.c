@@ -1,0 +1,71 @@
+#include "simulator/protector.h"
+
+#define PROT_STATUS_FULL BIT(13)
+#define PROT_STATUS_STOPS_CHARGE 0xff80
+#define PROT_STATUS_STOPS_DISCHARGE 0x001e
+#define PROT_STATUS_STOPS_BOTH 0x0061
+#define N_PROT_CFG_OVR_EN 4
+#define N_PROT_CFG_FULL_EN 13
+#define N_CONFIG_AS_CONFIG 0x766c
+
+#define SAVES_MAX 99
+
+const char *protector_alrt_hazard(const Chip *chip) {
+        return chip_bit(chip, REG_N_PROT_CFG, N_PROT_CFG_OVR_EN) ? "OvrEn" : NULL;
+}
+
+Fets protector_update(Chip *chip, const Cell *cell) {
+        double current = cell->terminals.current;
+        bool full = chip->gauge.full && current <= 0 && chip_bit(chip, REG_N_PROT_CFG, N_PROT_CFG_FULL_EN);
+        uint16_t status = chip->faults | (full ? PROT_STATUS_FULL : 0);
+
+        chip->words[REG_PROT_STATUS] = status;
+
+        if ((status & PROT_STATUS_STOPS_BOTH) || (chip->alrt_low && protector_alrt_hazard(chip)))
+                return (Fets){};
+
+        /* A FET conducts in the direction that its fault does not bar, to spare its body diode. */
+        return (Fets){
+                .charge = !(status & PROT_STATUS_STOPS_CHARGE) || current < 0,
+                .discharge = !(status & PROT_STATUS_STOPS_DISCHARGE) || current > 0,
+        };
+}
+
+/* nCycles counts in steps of 2^FibScl steps of Cycles. */
+static unsigned fib_scale(const Chip *chip, unsigned nv_cfg2) {
+        return chip->words[nv_cfg2] & 3;
+}
+
+void protector_restore(Chip *chip, unsigned nv_cfg0, unsigned nv_cfg1, unsigned nv_cfg2) {
+        const RegisterMap *map = &chip->part->family->map;
+        const Copy copies[] = {
+                { map->misc_cfg, 0x1b2, nv_cfg0, 3 },   { REG_VEMPTY, 0x19e, nv_cfg0, 5 },
+                { REG_FILTER_CFG, 0x19d, nv_cfg0, 10 }, { REG_VALRT_TH, 0x18c, nv_cfg1, 3 },
+                { REG_TALRT_TH, 0x18d, nv_cfg1, 3 },    { map->ialrt_th, 0x18e, nv_cfg1, 3 },
+                { REG_SALRT_TH, 0x18f, nv_cfg1, 3 },    {},
+        };
+
+        nonvolatile_restore_common(chip, nv_cfg2);
+        nonvolatile_apply(chip, copies);
+        if (chip_bit(chip, nv_cfg0, NV_CFG0_EN_CFG))
+                nonvolatile_restore_config(chip, N_CONFIG_AS_CONFIG);
+
+        chip->words[REG_CYCLES] = (uint16_t) (chip->words[REG_N_CYCLES] >> 3 << fib_scale(chip, nv_cfg2));
+}
+
+/* The intervals grow as Fibonacci numbers, up to the factory's limit. */
+bool protector_save_is_due(const Chip *chip, unsigned nv_cfg2) {
+        static const int intervals[] = { 1, 1, 2, 3, 5, 8, 13, 21 };
+        int cycles = MIN(chip->words[REG_CYCLES] >> fib_scale(chip, nv_cfg2), UINT16_MAX >> 3);
+
+        return chip->nv.saves < SAVES_MAX &&
+               cycles - (chip->words[REG_N_CYCLES] >> 3) >=
+                       intervals[MIN(chip->nv.saves, G_N_ELEMENTS(intervals) - 1)];
+}
+
+void protector_save(Chip *chip, unsigned nv_cfg2) {
+        unsigned cycles = chip->words[REG_CYCLES] >> fib_scale(chip, nv_cfg2);
+
+        nonvolatile_save_common(chip, nv_cfg2);
+        chip->words[REG_N_CYCLES] = (uint16_t) (MIN(cycles, UINT16_MAX >> 3) << 3);
+}

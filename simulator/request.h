@@ -1,0 +1,45 @@
+#pragma once
+
+/* What the files that implement commands share. */
+
+#include "simulator/commands.h"
+
+typedef struct Command Command;
+
+typedef struct Request {
+        const Command *command;
+        Board *board;
+        Connection *connection;
+        Pack *pack; /* the one that the request is about */
+        unsigned pack_index;
+        char **arguments;
+        GString *text; /* what follows "ok" */
+} Request;
+
+/* Fails with the command's usage. */
+int request_usage(const Request *request, GError **error);
+
+int hex_parse(const char *text, unsigned max, const char *what, unsigned *ret, GError **error);
+
+/* commands-bus.c */
+int command_i2c(const Request *request, GError **error);
+int command_garble(const Request *request, GError **error);
+int command_inject(const Request *request, GError **error);
+int command_log(const Request *request, GError **error);
+int command_watch(const Request *request, GError **error);
+int command_alrt(const Request *request, GError **error);
+
+/* commands-pack.c */
+int command_peek(const Request *request, GError **error);
+int command_poke(const Request *request, GError **error);
+int command_unplug(const Request *request, GError **error);
+int command_plug(const Request *request, GError **error);
+int command_reset(const Request *request, GError **error);
+int command_add(const Request *request, GError **error);
+int command_swap(const Request *request, GError **error);
+int command_remove(const Request *request, GError **error);
+int command_insert(const Request *request, GError **error);
+int command_cycle(const Request *request, GError **error);
+int command_fault(const Request *request, GError **error);
+int command_limit(const Request *request, GError **error);
+int command_pulse(const Request *request, GError **error);
