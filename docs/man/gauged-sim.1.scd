@@ -12,9 +12,10 @@ gauged-sim - simulate a ModelGauge m5 chip on a lithium cell
 
 # DESCRIPTION
 
-The first form serves one chip on a Unix socket, which *gauged*(8) and
-*gaugectl*(1) reach as the bus *sim:*_PATH_. It prints *ready* once it listens.
-On SIGTERM or SIGINT it removes the socket and exits.
+The first form serves a chip, and any that *add* puts beside it, on
+a Unix socket, which *gauged*(8) and *gaugectl*(1) reach as the bus
+*sim:*_PATH_. It prints *ready* once it listens. On SIGTERM or SIGINT it
+removes the socket and exits.
 
 The second form sends one command to a running simulator and prints the answer.
 
@@ -54,7 +55,11 @@ The second form sends one command to a running simulator and prints the answer.
 	25C by default.
 
 *--serial* _N_
-	The 48-bit serial number in the ROM ID, on parts with one; 1 by default.
+	The 48-bit serial number in the ROM ID, or in the 128-bit serial number of a
+	part without one; 1 by default.
+
+*--unconfigured*
+	Start just out of power-on reset, rather than set up for the cell.
 
 *--trace* _FILE_
 	Take voltage, current and temperature from a CSV file with the columns
@@ -72,11 +77,14 @@ The second form sends one command to a running simulator and prints the answer.
 # COMMANDS
 
 Each is one line on the socket and is answered by *ok*, *ok* _TEXT_ or *error*
-_ERRNO_ _TEXT_.
+_ERRNO_ _TEXT_. A command about one chip means the first, unless a prefix such as
+*@76* gives another's address in hex.
+
+## Clock and cell
 
 *set current*|*charge*|*temperature*|*speed* _VALUE_
 	As the options. Registers follow at the chip's next task, within 352 ms of
-	simulated time.
+	simulated time, or later in hibernation.
 
 *get time*|*voltage*|*current*|*charge*|*temperature*|*transfers*
 	The true value as a plain number: seconds, volts of the whole pack, amperes,
@@ -89,6 +97,43 @@ _ERRNO_ _TEXT_.
 	Answer how many real microseconds that much simulated time takes. At speed
 	0, move the clock on and answer 0.
 
+*cycle* _N_
+	Age the cell by _N_ cycles at once. The gauge learns from them.
+
+*pulse* _CURRENT_ _DURATION_
+	A spike of up to 1s, such as *pulse -5A 2ms*, that only the comparators of a
+	max17201 or max17205 see. The clock does not move.
+
+## Packs
+
+*reset*
+	A power-on reset.
+
+*add* _PART_ [_OPTION_ _VALUE_]...
+	Put another chip with its own cell on the bus and the ALRT line. The options
+	are *address*, *rsense*, *capacity*, *cells*, *charge*, *current*,
+	*temperature*, *serial* and, with no value, *unconfigured*. The serial number
+	is by default the count of chips.
+
+*swap* _SERIAL_
+	Put in another pack with its own gauge. A new one starts as the first did;
+	one that was in before is as it left. Load, charger and temperature stay.
+
+*remove*, *insert*
+	Take the cell off a gauge that stays powered, or put it back. Not on a
+	max17332.
+
+*fault* _NAME_ *on*|*off*
+	Raise or end a protector fault: ChgWDT, TooHotC, Full, TooColdC, OVP, OCCP,
+	Qovflw, PermFail, DieHot, TooHotD, UVP, ODCP or Shdn; on a max1730x also
+	ResCFault and ResDFault; on a max17332 also PreqF, BlockChg, BlockDis and
+	TooColdD. The registers show it at once; the current flows on.
+
+*limit CP*|*CT*|*Dropout* *on*|*off*
+	Likewise for the ChgStat of a max17332.
+
+## Bus
+
 *i2c* _ADDRESS_ _BYTES_ _COUNT_
 	One transfer to a 7-bit address in hex. Write _BYTES_, in hex: the register,
 	then data in wire order. Then read _COUNT_ bytes and answer them in hex.
@@ -96,13 +141,56 @@ _ERRNO_ _TEXT_.
 
 *peek* _REGISTER_, *poke* _REGISTER_ _WORD_
 	Read or write a word by its 9-bit address, in hex, past the bus and with no
-	side effect. The next task overwrites measurements.
+	side effect. The next task overwrites measurements. A poke to shadow RAM
+	also goes to nonvolatile memory.
 
 *unplug*, *plug*
-	Take the chip off the bus, or put it back. It keeps running meanwhile.
+	Take the chip off the bus and the ALRT line, or put it back. It keeps
+	running meanwhile.
 
 *garble ones*|*zeros*|*random*|*off*
 	Spoil what transfers read.
+
+*inject* _N_ _KIND_ [_COUNT_]
+	At transfer _N_ from now on the whole bus, where 1 is the next, and for
+	_COUNT_ transfers in all, do one of these:
+
+	- *reset*: a power-on reset just before it.
+	- *flag* _MASK_: set these Status bits, in hex, just before it.
+	- *nak*, *timeout*: drop it, and answer ENXIO or ETIMEDOUT.
+	- *corrupt*: flip bits 5A5Ah of the first word read. It waits for a transfer
+	  that reads.
+	- *hold*: carry it out, then ignore that connection for good.
+
+*inject off*, *get injections*
+	Drop the injections that still wait, or count them.
+
+## ALRT
+
+*get alrt*
+	1 if the line is high, 0 if it is low.
+
+*watch alrt*
+	Answer likewise, and send such a line on this connection at every change.
+	Use the connection for nothing else.
+
+*alrt stuck*|*free*
+	Hold the line low, or let go.
+
+## What the host did
+
+*log*
+	The transfers since the last *log*, at most the last 10000, between
+	semicolons. Each has the address, *r* or *w*, the register and the words in
+	hex, and *nak* or *timeout* if it failed.
+
+*get writes*|*loads*|*locked*
+	The transfers that wrote to the chip; its Refresh and LdMdl commands; 0 while
+	its model is unlocked and otherwise 1.
+
+*get violations*, *violations*
+	Count the accesses that a real chip would punish, or list the first 100
+	between semicolons. A model that is unlocked now is one.
 
 # EXIT STATUS
 
