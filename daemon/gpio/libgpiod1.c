@@ -4,7 +4,6 @@
 
 #include "daemon/gpio/controller.h"
 
-/* Not built otherwise, but the linter reads every file. */
 #if LIBGPIOD_MAJOR == 1
 
 /* The size of the kernel's queue. */

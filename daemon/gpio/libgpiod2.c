@@ -4,7 +4,6 @@
 
 #include "daemon/gpio/controller.h"
 
-/* Not built otherwise, but the linter reads every file. */
 #if LIBGPIOD_MAJOR == 2
 
 /* The size of the kernel's queue for one line. */
