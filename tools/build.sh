@@ -2,6 +2,9 @@
 # How the scripts build. To be sourced, with the top of the source tree as the current directory.
 
 TEST_BUILD_DIR=$(realpath --canonicalize-missing "${GAUGED_BUILD_DIR:-build-test}")
+TEST_BUILD_OPTIONS=(-Dwerror=true "-Db_sanitize=address,undefined" -Db_lundef=false)
+# shellcheck disable=SC2034 # For tests/guest.
+GUEST_CACHE=$(realpath --canonicalize-missing "${GAUGED_GUEST_CACHE:-build-guest/cache}")
 
 # build DIRECTORY [MESON_OPTION...]
 build() {
@@ -17,5 +20,5 @@ build() {
 }
 
 build_for_tests() {
-    build "$TEST_BUILD_DIR" -Dwerror=true -Db_sanitize=address,undefined -Db_lundef=false
+    build "$TEST_BUILD_DIR" "${TEST_BUILD_OPTIONS[@]}"
 }

@@ -10,6 +10,19 @@ DEMO_PACKAGES=(dbus-daemon)
 # systemd is here for busctl. The package does not change the machine's init.
 TEST_PACKAGES=(dbus-daemon gir1.2-umockdev-1.0 python3-gi python3-pytest python3-pytest-xdist systemd umockdev)
 LINT_PACKAGES=(clang-format clang-tidy flake8 mypy shellcheck)
+# To make and boot the guest.
+GUEST_HOST_PACKAGES=(cpio e2fsprogs kmod libelf1 make mmdebstrap qemu-system-x86 xz-utils)
+# Inside the guest, beside TEST_PACKAGES. The tools in gpiod and i2c-tools bring their libraries.
+GUEST_SYSTEM_PACKAGES=(dbus gpiod i2c-tools libasan8 libjson-glib-1.0-0 libsqlite3-0 libubsan1 mount udev)
+
+as_root() {
+    if ((EUID == 0)); then
+        "$@"
+    else
+        echo "Running with sudo: $*" >&2
+        sudo "$@"
+    fi
+}
 
 package_is_installed() {
     dpkg-query --show --showformat='${db:Status-Status}\n' "$1" 2>/dev/null | grep -qx installed
