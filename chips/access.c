@@ -1,13 +1,10 @@
-/* The only way from a chip's 9-bit addresses to the bus. */
+/* Reading a chip's registers. */
 
 #include "chips/chip-private.h"
 
 /* A Raspberry Pi's adapter mishandles clock stretching now and then. */
 #define TRIES 3
-
-static uint8_t bus_address_of(const Chip *chip, uint16_t address) {
-        return chip->bus_address ^ (address >= SECOND_ADDRESS_START ? SECOND_ADDRESS_XOR : 0);
-}
+#define STABLE_READS_MAX 6
 
 /* A timeout has held up the bus long enough, and a failed burst is tried again word by word. */
 static bool worth_another_try(int error, size_t count) {
@@ -18,7 +15,7 @@ int chip_read_words(Chip *chip, uint16_t address, uint16_t *words, size_t count)
         int r;
 
         for (unsigned tries = 1;; tries++) {
-                r = chip->bus->operations->read(chip->bus, bus_address_of(chip, address), address & 0xff,
+                r = chip->bus->operations->read(chip->bus, chip_bus_address(chip, address), address & 0xff,
                                                 words, count);
                 if (tries == TRIES || !worth_another_try(r, count))
                         break;
@@ -26,4 +23,35 @@ int chip_read_words(Chip *chip, uint16_t address, uint16_t *words, size_t count)
 
         /* Adapters differ in how they report that nobody acknowledged. */
         return r == -EREMOTEIO ? -ENXIO : r;
+}
+
+int chip_read_stable_at(Chip *chip, Register reg, unsigned index, uint16_t *ret) {
+        int32_t last = -1;
+
+        for (unsigned i = 0; i < STABLE_READS_MAX; i++) {
+                uint16_t word;
+
+                int r = chip_read_words(chip, chip_address_of(chip, reg, index), &word, 1);
+                if (r < 0)
+                        return r;
+
+                if (word == last) {
+                        *ret = word;
+                        return 0;
+                }
+                last = word;
+        }
+
+        return -EBADMSG;
+}
+
+int chip_read_stable(Chip *chip, Register reg, uint16_t *ret) {
+        int r = chip_read_stable_at(chip, reg, 0, &chip->words[reg]);
+        if (r < 0)
+                return r;
+
+        chip->known[reg] = true;
+        if (ret)
+                *ret = chip->words[reg];
+        return 0;
 }

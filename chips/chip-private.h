@@ -2,13 +2,38 @@
 
 /* The inside of a Chip, for the files of this folder. */
 
+#include "chips/alerts.h"
 #include "chips/family.h"
+#include "chips/upkeep.h"
 
 #define ADDRESS_COUNT 0x200
 #define SECOND_ADDRESS_START 0x100
 
 /* Turns each first I2C address into its second: 36h/0Bh, 76h/4Bh, 32h/0Fh, 72h/4Fh. */
 #define SECOND_ADDRESS_XOR 0x3d
+
+#define MODEL_TABLE_WORDS 32
+
+typedef enum ModelKind {
+        MODEL_EZ,
+        MODEL_SHORT, /* the EZ table, tuned by a file */
+        MODEL_FULL,  /* a table of the file's own */
+} ModelKind;
+
+/* The words that a gauge is given after a reset. */
+struct Model {
+        ModelKind kind;
+        uint16_t words[REG_COUNT];
+        bool given[REG_COUNT];
+        uint16_t table[MODEL_TABLE_WORDS];
+        bool has_thermistor;
+};
+
+/* What the alert registers were last made to hold. */
+typedef struct AlertWords {
+        uint16_t thresholds[CHANNEL_COUNT];
+        uint16_t config, config2, odsc_th, odsc_cfg;
+} AlertWords;
 
 struct Chip {
         Bus *bus;
@@ -21,7 +46,22 @@ struct Chip {
         int64_t sense_resistor_nohm;
         int32_t dev_name; /* what every answer must repeat, or -1 */
 
+        Model *model; /* NULL unless gauged sets this chip up */
+        WaitFunction wait;
+        void *wait_userdata;
+
+        bool unprotected;   /* write protection may be open */
+        bool writable;      /* it was seen to be */
+        bool marked;        /* we have set Config.VS, so that its loss shows a reset even if POR is missed */
+        bool por_tolerated; /* POR is set and stays so, since we cannot set the chip up */
+        int64_t cycles_anchor_percent;
+
+        bool alerts_armed;
+        AlertWords armed;
+        uint16_t flags_to_clear;
+
         /* The words last read. */
+        Pace paces[REG_COUNT]; /* the family's, or faster while a feature needs that */
         uint16_t words[REG_COUNT];
         bool known[REG_COUNT];
         int64_t slow_words_due_usec;
@@ -29,6 +69,17 @@ struct Chip {
 
 static inline bool chip_has(const Chip *chip, Register reg) {
         return chip->family->registers[reg].pace != PACE_ABSENT;
+}
+
+static inline uint8_t chip_bus_address(const Chip *chip, uint16_t address) {
+        return chip->bus_address ^ (address >= SECOND_ADDRESS_START ? SECOND_ADDRESS_XOR : 0);
+}
+
+static inline uint16_t chip_address_of(const Chip *chip, Register reg, unsigned index) {
+        const Location *location = &chip->family->registers[reg];
+
+        g_assert(location->pace != PACE_ABSENT && (index == 0 || index < location->length));
+        return location->address + index;
 }
 
 static inline bool chip_flag(const Chip *chip, Register reg, uint16_t mask) {
@@ -46,6 +97,64 @@ void chip_warn(Chip *chip, const char *format, ...) G_GNUC_PRINTF(2, 3);
 /* access.c: one transfer, tried again where that may help. */
 int chip_read_words(Chip *chip, uint16_t address, uint16_t *words, size_t count);
 
+/* Nothing on the bus has a checksum, so these read until two answers agree. The first also refreshes
+ * 'words'. */
+int chip_read_stable(Chip *chip, Register reg, uint16_t *ret);
+int chip_read_stable_at(Chip *chip, Register reg, unsigned index, uint16_t *ret);
+
+/* write.c: only registers of the family's table can be named. These open the write protection as needed. */
+int chip_write(Chip *chip, Register reg, uint16_t word);
+int chip_write_at(Chip *chip, Register reg, unsigned index, uint16_t word);
+/* These read back, and yield -EPERM if the chip will not take the value. */
+int chip_write_verified(Chip *chip, Register reg, uint16_t word);
+int chip_update(Chip *chip, Register reg, uint16_t mask, uint16_t value);
+int chip_clear_status(Chip *chip, uint16_t flags);
+
+typedef enum Command {
+        COMMAND_NONE = 0x0000,
+        COMMAND_SOFT_WAKEUP = 0x0090,
+} Command;
+
+int chip_command(Chip *chip, Command command);
+
+/* Closes the write protection, if it is open. A function that writes holds a PROTECT_ON_RETURN(). */
+int chip_protect(Chip *chip);
+static inline void chip_protectp(Chip **chip) {
+        chip_protect(*chip);
+}
+#define PROTECT_ON_RETURN(chip) _cleanup_(chip_protectp) G_GNUC_UNUSED Chip *protected_ = (chip)
+
+/* wait.c: 'usec' is the chip's time. */
+int chip_wait(Chip *chip, int64_t usec);
+/* -ETIME if the bits of 'mask' do not come to be 'value' within the bound. */
+int chip_wait_for(Chip *chip, Register reg, uint16_t mask, uint16_t value, int64_t bound_usec);
+int chip_wait_until_ready(Chip *chip, GError **error);
+
+/* Words an error of the functions above as "Cannot WHAT: CAUSE". Passes other results through. */
+int chip_step(int result, const char *what, GError **error);
+
+/* model.c: NULL if the settings name no model. */
+int model_encode(const ModelSettings *settings, int64_t sense_resistor_nohm, Model **ret, GError **error);
+void model_fingerprint(const Chip *chip, bool cell_only, char ret[static FINGERPRINT_SIZE]);
+
+/* max1726x-setup.c and max1726x-serial.c */
+int max1726x_set_up(Chip *chip, const Learned *learned, GError **error);
+int max1726x_holds_model(Chip *chip);
+int max1726x_put_back(Chip *chip);
+int max1726x_read_serial(Chip *chip, GError **error);
+int max1726x_hide_serial(Chip *chip, uint16_t former_config2);
+
+/* upkeep.c */
+int chip_clear_reset_flags(Chip *chip);
+
+/* learned.c */
+int64_t chip_cycles_percent(const Chip *chip, uint16_t word);
+uint16_t chip_cycles_word(const Chip *chip, int64_t cycles_percent);
+
+/* options.c */
+void chip_choose_sense_resistor(Chip *chip);
+int chip_apply_options(Chip *chip, GError **error);
+
 /* fetch.c: refreshes 'words' and 'known' for the registers of this pace or a faster one. */
 int chip_fetch(Chip *chip, Pace pace);
 
@@ -54,4 +163,5 @@ int chip_identify(Chip *chip, GError **error);
 
 /* decode.c */
 void chip_decode(const Chip *chip, Reading *ret);
+int chip_direction(const Chip *chip, Value current);
 void chip_decode_cells(const Chip *chip, unsigned n_cells, Reading *reading);

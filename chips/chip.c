@@ -3,31 +3,6 @@
 #include "chips/chip-private.h"
 
 #define SLOW_WORDS_PERIOD_USEC USEC_PER_MINUTE
-#define ASSUMED_SENSE_NOHM (10 * MILLI)
-#define CGAIN_UNITY 0x0400
-
-const Quantity chip_sense_resistor_quantity = { DIMENSION_RESISTANCE, "mOhm", 100 * MICRO, UNIT };
-
-int chip_address_parse(const char *text, uint8_t *ret, GError **error) {
-        int64_t address;
-
-        int r = integer_parse(text, 0, 0xff, &address, error);
-        if (r < 0)
-                return r;
-
-        if (address == 0x6c || address == 0x64 || address == 0x1a || address > 0x7f)
-                return error_set(
-                        error, -EINVAL,
-                        "'%s' is an 8-bit address, as datasheets print them; use half of it, 0x%02x", text,
-                        (unsigned) address / 2);
-        if (streq(text, "36") || streq(text, "76") || streq(text, "32") || streq(text, "72"))
-                return error_set(error, -EINVAL, "'%s' would be decimal; write 0x%s", text, text);
-        if (address < 0x08 || address > 0x77)
-                return error_set(error, -ERANGE, "'%s' is reserved on I2C; use 0x08 to 0x77", text);
-
-        *ret = (uint8_t) address;
-        return 0;
-}
 
 void chip_warn(Chip *chip, const char *format, ...) {
         va_list arguments;
@@ -61,52 +36,6 @@ static int find_second_address(Chip *chip, GError **error) {
         }
 
         return 0;
-}
-
-static void choose_sense_resistor(Chip *chip) {
-        const Part *part = chip->part;
-        int64_t configured = chip->options.sense_resistor_nohm, stored = 0;
-
-        if (chip->known[REG_NRSENSE] && chip->words[REG_NRSENSE] != 0xffff)
-                stored = (chip->words[REG_NRSENSE] & chip->family->nrsense_mask) *
-                         chip->family->nrsense_step_nohm;
-        if (stored < chip_sense_resistor_quantity.min)
-                stored = 0;
-
-        if (part->internal_sense_nohm && configured && configured != part->internal_sense_nohm) {
-                g_autofree char *own = quantity_format(part->internal_sense_nohm, DIMENSION_RESISTANCE);
-                bool ignored = configured == part->physical_sense_nohm;
-
-                chip_warn(chip, "A %s senses inside and scales as %s; %s", part->name, own,
-                          ignored ? "ignoring the configured sense resistor"
-                                  : "using the configured sense resistor all the same");
-                if (ignored)
-                        configured = 0;
-        }
-
-        chip->sense_resistor_nohm = configured ?: part->internal_sense_nohm ?: stored;
-        if (chip->sense_resistor_nohm == 0) {
-                chip->sense_resistor_nohm = ASSUMED_SENSE_NOHM;
-                chip->info.sense_resistor_assumed = true;
-                chip_warn(chip, "Assuming a sense resistor of 10mOhm, by which every current and charge "
-                                "scales; give the real one with SenseResistor= or --rsense");
-        }
-}
-
-static void check_settings(Chip *chip) {
-        const Part *part = chip->part;
-        bool counts_cells = chip->family->decode_voltages;
-
-        if (part->in_series_packs && !counts_cells && chip->options.series_cells == 0)
-                chip_warn(chip, "A %s cannot count its cells; assuming one. Say SeriesCells= or --cells",
-                          part->name);
-        if (!part->in_series_packs && chip->options.series_cells > 1)
-                chip_warn(chip, "A %s measures one cell; ignoring the configured number", part->name);
-
-        /* SBS packs halve or quarter the gain, and nothing says whether nRSense allows for that. */
-        if (chip->known[REG_CGAIN] && ABS(chip->words[REG_CGAIN] - CGAIN_UNITY) > CGAIN_UNITY / 4)
-                chip_warn(chip, "CGain is %04Xh, far from 0400h; check the current against a meter",
-                          chip->words[REG_CGAIN]);
 }
 
 /* Empty if a word is missing, or if they are all zeros or all ones. */
@@ -181,14 +110,15 @@ int chip_open(Bus *bus, const ChipOptions *options, Chip **ret, GError **error) 
         if (r < 0)
                 return r;
 
-        choose_sense_resistor(chip);
-        check_settings(chip);
-        decode_rom_id(chip, chip->info.serial);
-
         chip->info.part = chip->part->name;
         chip->info.read_only |= options->read_only || chip->part->only_read || bus->is_recording;
-        chip->info.capabilities = (chip->family->protector_bits ? CAPABILITY_PROTECTOR : 0) |
-                                  (chip->part->internal_sense_nohm ? CAPABILITY_INTERNAL_SENSING : 0);
+        chip->info.capabilities = chip_part_capabilities(chip->part);
+        decode_rom_id(chip, chip->info.serial);
+        chip_choose_sense_resistor(chip);
+
+        r = chip_apply_options(chip, error);
+        if (r < 0)
+                return r;
 
         *ret = g_steal_pointer(&chip);
         return 0;
@@ -199,6 +129,7 @@ void chip_free(Chip *chip) {
                 return;
 
         g_ptr_array_unref(chip->info.warnings);
+        g_free(chip->model);
         g_free(chip);
 }
 

@@ -3,6 +3,7 @@
 /* A ModelGauge m5 chip on a bus. This is all that the rest of the project knows of chips. */
 
 #include "chips/bus/bus.h"
+#include "chips/model.h"
 #include "common/quantity.h"
 #include "common/reading.h"
 
@@ -17,7 +18,12 @@ typedef struct ChipOptions {
         unsigned series_cells;   /* for chips that cannot tell */
         int64_t idle_current_na; /* below this the battery neither charges nor discharges */
         bool read_only;
+        bool detect_removal; /* the thermistor pin shows whether a battery is there */
+        ModelSettings model;
 } ChipOptions;
+
+/* Checks the options against each other and against the part, if that is named. */
+int chip_options_check(const ChipOptions *options, GError **error);
 
 #define CHIP_DEFAULT_ADDRESS 0x36
 #define SERIES_CELLS_MAX 15
@@ -36,7 +42,13 @@ extern const uint8_t chip_other_addresses[];
 typedef enum Capability {
         CAPABILITY_PROTECTOR = BIT(0),
         CAPABILITY_INTERNAL_SENSING = BIT(1), /* there is no sense resistor to configure */
+        CAPABILITY_HOST_MODEL = BIT(2),       /* it forgets its cell at each reset */
+        CAPABILITY_COMPARATORS = BIT(3),
+        CAPABILITY_SILENT_FAULTS = BIT(4), /* its protector raises no alert, so it needs frequent polls */
 } Capability;
+
+/* Those of a named part; all of them for NULL, which may turn out to be any. */
+Capability chip_part_capabilities(const Part *part);
 
 typedef struct ChipInfo {
         const char *part; /* "max17205" */
@@ -60,3 +72,8 @@ const ChipInfo *chip_info(const Chip *chip);
  * clock that never steps, decides when slow words are due. -EBADMSG for a garbled answer, -ENODATA if no
  * live register can be read, -ESTALE if another chip has taken this one's place. */
 int chip_read(Chip *chip, int64_t now_usec, Reading *ret, GError **error);
+
+/* Procedures wait through this, so that their thread can do other things meanwhile. An error ends the
+ * procedure. Without one they sleep. */
+typedef int (*WaitFunction)(void *userdata, int64_t usec);
+void chip_set_wait_function(Chip *chip, WaitFunction function, void *userdata);

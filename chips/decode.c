@@ -64,10 +64,15 @@ static Value decode_estimate(const Chip *chip, Register reg) {
         return chip->words[reg] == NO_ESTIMATE ? (Value){} : chip_value(chip, reg, FORMAT_TIME);
 }
 
-static State decode_state(const Chip *chip, const Reading *reading, Value flow) {
+int chip_direction(const Chip *chip, Value current) {
         int64_t idle_na =
                 chip->options.idle_current_na ?: DEFAULT_IDLE_NV * UNIT / chip->sense_resistor_nohm;
-        bool charging = flow.nano > idle_na, discharging = flow.nano < -idle_na;
+
+        return (current.nano > idle_na) - (current.nano < -idle_na);
+}
+
+static State decode_state(const Chip *chip, const Reading *reading, Value flow) {
+        bool charging = chip_direction(chip, flow) > 0, discharging = chip_direction(chip, flow) < 0;
         bool at_100 = reading->percentage.known && reading->percentage.nano == 100 * UNIT;
 
         if (!flow.known)
@@ -118,8 +123,7 @@ void chip_decode(const Chip *chip, Reading *ret) {
         ret->percentage.nano = MIN(ret->percentage.nano, 100 * UNIT);
 
         if (chip->known[REG_CYCLES])
-                ret->cycles =
-                        value_of(chip->words[REG_CYCLES] * (UNIT / 100) * chip->family->cycles_step_percent);
+                ret->cycles = value_of(chip_cycles_percent(chip, chip->words[REG_CYCLES]) * (UNIT / 100));
 
         Value flow = ret->average_current_a.known ? ret->average_current_a : ret->current_a;
         if (flow.nano < 0)

@@ -4,6 +4,7 @@
 
 #include "chips/chip.h"
 #include "chips/formats.h"
+#include "chips/learned.h"
 
 /* Registers by what they mean. Where they are is each family's own affair. */
 typedef enum Register {
@@ -40,6 +41,57 @@ typedef enum Register {
         REG_ROM_ID1,
         REG_ROM_ID2,
         REG_ROM_ID3,
+
+        REG_COMMAND,
+        REG_COMM_STAT,
+        REG_CONFIG,
+        REG_CONFIG2,
+        REG_STATUS2,
+        REG_HIB_CFG,
+
+        REG_VALRT_TH, /* these four are in the order of Channel */
+        REG_IALRT_TH,
+        REG_TALRT_TH,
+        REG_SALRT_TH,
+        REG_ODSC_TH,
+        REG_ODSC_CFG,
+        REG_PROT_ALRT,
+        REG_CHG_STAT,
+        REG_NCONFIG,
+        REG_NNV_CFG2,
+        REG_NLEARNED,
+
+        REG_RCOMP0,
+        REG_TEMP_CO,
+        REG_FULL_CAP_NOM,
+        REG_QR_TABLE00,
+        REG_QR_TABLE10,
+        REG_QR_TABLE20,
+        REG_QR_TABLE30,
+        REG_IAVG_EMPTY,
+        REG_TIMER_H,
+
+        REG_ICHG_TERM,
+        REG_VEMPTY,
+        REG_MODEL_CFG,
+        REG_FULL_SOC_THR,
+        REG_LEARN_CFG,
+        REG_RELAX_CFG,
+        REG_MISC_CFG,
+        REG_TGAIN,
+        REG_TOFF,
+        REG_CURVE,
+        REG_CG_TEMP_CO,
+        REG_SOC_HOLD,
+        REG_MODEL_LOCK,
+        REG_MODEL_TABLE,
+        REG_RCOMP_SEG,
+        REG_DQ_ACC,
+        REG_DP_ACC,
+        REG_MIX_CAP,
+        REG_AV_CAP,
+        REG_VFSOC,
+        REG_SERIAL,
         REG_COUNT,
 } Register;
 
@@ -53,6 +105,7 @@ typedef enum Pace {
 typedef struct Location {
         uint16_t address; /* 9 bits: the ninth picks the chip's second I2C address */
         Pace pace;
+        unsigned length; /* in words, of a table; otherwise 0 */
 } Location;
 
 typedef struct ProtectorBit {
@@ -65,12 +118,25 @@ typedef struct ProtectorBit {
 
 typedef struct Family {
         Location registers[REG_COUNT];
+        Capability capabilities;
         unsigned cycles_step_percent;
         uint16_t nrsense_mask;
         int64_t nrsense_step_nohm;
         const ProtectorBit *protector_bits; /* highest first */
         /* Optional; without it the pack's voltage is VCell times the configured number of cells. */
         void (*decode_voltages)(const Chip *chip, Reading *reading);
+
+        bool has_write_protection;
+        bool detects_removal;
+        uint16_t config2_commands; /* bits that start something when they are written back as read */
+        uint16_t status_keep_set;  /* bits that mean something when they are written as 0 */
+        /* Where these bits are set, a low ALRT opens the FETs or shuts the chip down. */
+        Register alrt_hazard_register;
+        uint16_t alrt_hazard_mask;
+
+        uint32_t learned_words; /* a bit for each LearnedWord */
+        /* Optional, for a chip with a copy of its own. 1 if it took the set, 0 if its own is no older. */
+        int (*restore)(Chip *chip, const Learned *learned, bool even_if_older, GError **error);
 } Family;
 
 struct Part {
@@ -79,6 +145,7 @@ struct Part {
         uint16_t dev_name;           /* 0 if no whole value is documented */
         int64_t internal_sense_nohm; /* by which an internal shunt scales; 0 for an external one */
         int64_t physical_sense_nohm; /* what its datasheet says that it is, which must not enter a formula */
+        int64_t current_alert_step_na; /* where that is not 400 uV over the sense resistor */
         bool in_series_packs;
         bool only_read; /* known from dumps, not from a datasheet */
 };
@@ -93,7 +160,10 @@ extern const Family max1720x_family, max1726x_family, max1730x_family, max17320_
         [REG_TTE] = { 0x011, PACE_FAST }, [REG_RCELL] = { 0x014, PACE_SLOW },                               \
         [REG_CYCLES] = { 0x017, PACE_SLOW }, [REG_DESIGN_CAP] = { 0x018, PACE_SLOW },                       \
         [REG_TTF] = { 0x020, PACE_FAST }, [REG_DEV_NAME] = { DEV_NAME_ADDRESS, PACE_FAST },                 \
-        [REG_FSTAT] = { 0x03d, PACE_FAST }
+        [REG_FSTAT] = { 0x03d, PACE_FAST }, [REG_VALRT_TH] = { 0x001, PACE_ON_DEMAND },                     \
+        [REG_TALRT_TH] = { 0x002, PACE_ON_DEMAND }, [REG_SALRT_TH] = { 0x003, PACE_ON_DEMAND },             \
+        [REG_FULL_CAP_NOM] = { 0x023, PACE_ON_DEMAND }, [REG_COMMAND] = { 0x060, PACE_ON_DEMAND },          \
+        [REG_STATUS2] = { 0x0b0, PACE_ON_DEMAND }, [REG_TIMER_H] = { 0x0be, PACE_ON_DEMAND }
 
 /* Read at every poll, so that no sample is filed under the pack that was there before. */
 #define ROM_ID_REGISTERS                                                                                    \
@@ -101,17 +171,49 @@ extern const Family max1720x_family, max1726x_family, max1730x_family, max17320_
         [REG_ROM_ID2] = { 0x1be, PACE_FAST }, [REG_ROM_ID3] = { 0x1bf, PACE_FAST }
 
 /* The chips without a protector. */
-#define GAUGE_MEASUREMENT_REGISTERS                                                                         \
+#define GAUGE_REGISTERS                                                                                     \
         [REG_TEMP] = { 0x008, PACE_FAST }, [REG_VCELL] = { 0x009, PACE_FAST },                              \
-        [REG_CURRENT] = { 0x00a, PACE_FAST }, [REG_AVG_CURRENT] = { 0x00b, PACE_FAST }
+        [REG_CURRENT] = { 0x00a, PACE_FAST }, [REG_AVG_CURRENT] = { 0x00b, PACE_FAST },                     \
+        [REG_CONFIG] = { 0x01d, PACE_FAST }, [REG_QR_TABLE00] = { 0x012, PACE_ON_DEMAND },                  \
+        [REG_QR_TABLE10] = { 0x022, PACE_ON_DEMAND }, [REG_QR_TABLE20] = { 0x032, PACE_ON_DEMAND },         \
+        [REG_QR_TABLE30] = { 0x042, PACE_ON_DEMAND }, [REG_RCOMP0] = { 0x038, PACE_ON_DEMAND },             \
+        [REG_TEMP_CO] = { 0x039, PACE_ON_DEMAND }, [REG_IALRT_TH] = { 0x0b4, PACE_ON_DEMAND },              \
+        [REG_HIB_CFG] = { 0x0ba, PACE_ON_DEMAND }, [REG_CONFIG2] = { 0x0bb, PACE_ON_DEMAND }
 
-/* Those with one. */
-#define PROTECTOR_MEASUREMENT_REGISTERS                                                                     \
+/* Those with one. Their maps disagree about the live copies of the learned words, so the saved ones are
+ * read. */
+#define PROTECTOR_REGISTERS                                                                                 \
         [REG_FULL_CAP_REP] = { 0x010, PACE_FAST }, [REG_VCELL] = { 0x01a, PACE_FAST },                      \
         [REG_TEMP] = { 0x01b, PACE_FAST }, [REG_CURRENT] = { 0x01c, PACE_FAST },                            \
-        [REG_AVG_CURRENT] = { 0x01d, PACE_FAST }, [REG_PROT_STATUS] = { 0x0d9, PACE_FAST }
+        [REG_AVG_CURRENT] = { 0x01d, PACE_FAST }, [REG_PROT_STATUS] = { 0x0d9, PACE_FAST },                 \
+        [REG_CONFIG] = { 0x00b, PACE_FAST }, [REG_COMM_STAT] = { 0x061, PACE_ON_DEMAND },                   \
+        [REG_CONFIG2] = { 0x0ab, PACE_ON_DEMAND }, [REG_IALRT_TH] = { 0x0ac, PACE_ON_DEMAND },              \
+        [REG_QR_TABLE00] = { 0x1a0, PACE_ON_DEMAND }, [REG_QR_TABLE10] = { 0x1a1, PACE_ON_DEMAND },         \
+        [REG_QR_TABLE20] = { 0x1a2, PACE_ON_DEMAND }, [REG_QR_TABLE30] = { 0x1a3, PACE_ON_DEMAND },         \
+        [REG_RCOMP0] = { 0x1a6, PACE_ON_DEMAND }, [REG_TEMP_CO] = { 0x1a7, PACE_ON_DEMAND }
 
 #define DEV_NAME_ADDRESS 0x021
+
+#define LEARNED_BY_ALL                                                                                      \
+        (BIT(LEARNED_RCOMP0) | BIT(LEARNED_TEMP_CO) | BIT(LEARNED_FULL_CAP_REP) |                           \
+         BIT(LEARNED_FULL_CAP_NOM) | BIT(LEARNED_CYCLES))
+#define LEARNED_IN_NV                                                                                       \
+        (LEARNED_BY_ALL | BIT(LEARNED_QR_TABLE00) | BIT(LEARNED_QR_TABLE10) | BIT(LEARNED_QR_TABLE20) |     \
+         BIT(LEARNED_QR_TABLE30) | BIT(LEARNED_TIMER_H))
+
+#define STATUS_POR BIT(1)
+#define STATUS_BST BIT(3)
+#define STATUS_DSOCI BIT(7)
+#define STATUS_BI BIT(11)
+#define STATUS_BR BIT(15)
+
+#define CONFIG_AEN BIT(2)
+#define CONFIG_COMMSH BIT(6)
+#define CONFIG_SHDN BIT(7)
+#define CONFIG_VS BIT(12)
+#define CONFIG_STICKY (CONFIG_VS | BIT(13) | BIT(14))
+
+#define NPROT_CFG_OVREN BIT(4)
 
 #define FSTAT_DNR BIT(0)
 #define FSTAT_FQ BIT(7)

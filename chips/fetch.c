@@ -19,7 +19,7 @@ typedef struct Plan {
 static bool is_wanted(const Chip *chip, Register reg, Pace pace) {
         const Location *location = &chip->family->registers[reg];
 
-        return location->pace >= pace &&
+        return chip->paces[reg] >= pace &&
                (location->address < SECOND_ADDRESS_START || chip->has_second_address);
 }
 

@@ -1,5 +1,7 @@
 #include "chips/formats.h"
 
+#include <math.h>
+
 typedef struct Scale {
         bool is_signed;
         bool across_resistor; /* the step is a voltage, to be divided by the sense resistor */
@@ -29,4 +31,20 @@ int64_t format_decode(Format format, uint16_t word, int64_t sense_resistor_nohm)
                                       scale->denominator * sense_resistor_nohm);
 
         return divide_rounded(steps * scale->numerator, scale->denominator);
+}
+
+int format_encode(Format format, int64_t value, int64_t sense_resistor_nohm, uint16_t *ret) {
+        const Scale *scale = &scales[format];
+        double step = (double) scale->numerator / (double) scale->denominator;
+
+        if (scale->across_resistor)
+                step *= (double) UNIT / (double) sense_resistor_nohm;
+
+        double steps = round((double) value / step);
+        if (steps < (scale->is_signed ? INT16_MIN : 0) ||
+            steps > (scale->is_signed ? INT16_MAX : UINT16_MAX))
+                return -ERANGE;
+
+        *ret = (uint16_t) (int32_t) steps;
+        return 0;
 }

@@ -17,6 +17,9 @@ typedef enum Format {
 
 int64_t format_decode(Format format, uint16_t word, int64_t sense_resistor_nohm);
 
+/* To the nearest step. -ERANGE if that does not fit the register. */
+int format_encode(Format format, int64_t value, int64_t sense_resistor_nohm, uint16_t *ret);
+
 /* Bits 'high' down to 'low' of a word. */
 static inline unsigned bits(uint16_t word, unsigned high, unsigned low) {
         return (word >> low) & (BIT(high - low + 1) - 1);

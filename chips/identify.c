@@ -9,8 +9,9 @@ static const Part parts[] = {
         { "max17260", &max1726x_family, 0x4031 },
         { "max17261", &max1726x_family, 0x4033, .in_series_packs = true },
         { "max17262r", &max1726x_family, 0x4039, .internal_sense_nohm = 10 * MILLI,
-          .physical_sense_nohm = 7 * MILLI },
-        { "max17262h", &max1726x_family, 0x4039, .internal_sense_nohm = 30 * MILLI },
+          .physical_sense_nohm = 7 * MILLI, .current_alert_step_na = 80 * MILLI },
+        { "max17262h", &max1726x_family, 0x4039, .internal_sense_nohm = 30 * MILLI,
+          .current_alert_step_na = 80 * MILLI / 3 },
         { "max17263", &max1726x_family, 0x4037, .in_series_packs = true },
         { "max17301", &max1730x_family, 0x4065 },
         { "max17302", &max1730x_family, 0x4066 },
@@ -58,6 +59,13 @@ int chip_part_parse(const char *text, const Part **ret, GError **error) {
 
         *ret = part;
         return 0;
+}
+
+Capability chip_part_capabilities(const Part *part) {
+        if (!part)
+                return ~0U;
+
+        return part->family->capabilities | (part->internal_sense_nohm ? CAPABILITY_INTERNAL_SENSING : 0);
 }
 
 static const Part *part_by_exact_dev_name(uint16_t dev_name) {
@@ -168,5 +176,8 @@ int chip_identify(Chip *chip, GError **error) {
                 adopt_named_part(chip, dev_name);
 
         chip->family = chip->part->family;
+        for (Register reg = 0; reg < REG_COUNT; reg++)
+                chip->paces[reg] = chip->family->registers[reg].pace;
+
         return 0;
 }

@@ -24,14 +24,20 @@ static const ProtectorBit max1730x_protector_bits[] = {
 const Family max1730x_family = {
         .registers = {
                 M5_REGISTERS,
-                PROTECTOR_MEASUREMENT_REGISTERS,
+                PROTECTOR_REGISTERS,
                 ROM_ID_REGISTERS,
                 [REG_NRSENSE] = { 0x1cf, PACE_SLOW },
+                [REG_NPROT_CFG] = { 0x1d7, PACE_SLOW },
         },
+        .capabilities = CAPABILITY_PROTECTOR | CAPABILITY_SILENT_FAULTS,
         .cycles_step_percent = 25,
         .nrsense_mask = 0xffff,
         .nrsense_step_nohm = 10 * MICRO,
         .protector_bits = max1730x_protector_bits,
+        .config2_commands = BIT(15),
+        .alrt_hazard_register = REG_NPROT_CFG,
+        .alrt_hazard_mask = NPROT_CFG_OVREN,
+        .learned_words = LEARNED_IN_NV,
 };
 
 static const ProtectorBit max17320_protector_bits[] = {
@@ -68,7 +74,7 @@ static void max17320_decode_voltages(const Chip *chip, Reading *reading) {
 const Family max17320_family = {
         .registers = {
                 M5_REGISTERS,
-                PROTECTOR_MEASUREMENT_REGISTERS,
+                PROTECTOR_REGISTERS,
                 ROM_ID_REGISTERS,
                 [REG_CELL4] = { 0x0d5, PACE_FAST },
                 [REG_CELL3] = { 0x0d6, PACE_FAST },
@@ -77,10 +83,15 @@ const Family max17320_family = {
                 [REG_BATT] = { 0x0da, PACE_FAST },
                 [REG_PACK_CFG] = { 0x1b5, PACE_SLOW },
                 [REG_NRSENSE] = { 0x1cf, PACE_SLOW },
+                [REG_NPROT_CFG] = { 0x1d7, PACE_SLOW },
         },
+        .capabilities = CAPABILITY_PROTECTOR,
         .cycles_step_percent = 25,
         .nrsense_mask = 0xffff,
         .nrsense_step_nohm = 10 * MICRO,
         .protector_bits = max17320_protector_bits,
         .decode_voltages = max17320_decode_voltages,
+        .alrt_hazard_register = REG_NPROT_CFG,
+        .alrt_hazard_mask = NPROT_CFG_OVREN,
+        .learned_words = LEARNED_IN_NV,
 };

@@ -2,6 +2,7 @@
 
 #include "chips/chip-private.h"
 
+#define STATUS_ALLOW_CHG_B BIT(5)
 #define NPACK_CFG_PAREN BIT(6)
 #define NPROT_CFG_BLOCKDISCEN BIT(1)
 #define ZONE_TOO_COLD 4
@@ -65,8 +66,10 @@ static bool never(const Chip *chip) {
 const Family max17332_family = {
         .registers = {
                 M5_REGISTERS,
-                PROTECTOR_MEASUREMENT_REGISTERS,
+                PROTECTOR_REGISTERS,
                 ROM_ID_REGISTERS,
+                [REG_CHG_STAT] = { 0x0a3, PACE_FAST },
+                [REG_PROT_ALRT] = { 0x0af, PACE_FAST },
                 [REG_FPROT_STAT] = { 0x0da, PACE_FAST },
                 /* 1CFh, where the other families have it, is a charge current here. */
                 [REG_NRSENSE] = { 0x19c, PACE_SLOW },
@@ -75,22 +78,34 @@ const Family max17332_family = {
                 [REG_NPROT_CFG] = { 0x1d7, PACE_SLOW },
                 [REG_NPROT_CFG2] = { 0x1df, PACE_SLOW },
         },
+        .capabilities = CAPABILITY_PROTECTOR,
         .cycles_step_percent = 25,
         .nrsense_mask = 0x00ff,
         .nrsense_step_nohm = MILLI,
         .protector_bits = (const ProtectorBit[]) PROTECTOR_BITS(may_be_ldet, may_be_uv_chg),
+        .has_write_protection = true,
+        .config2_commands = BIT(15),
+        .status_keep_set = STATUS_ALLOW_CHG_B,
+        .alrt_hazard_register = REG_NPROT_CFG,
+        .alrt_hazard_mask = NPROT_CFG_OVREN,
+        .learned_words = LEARNED_IN_NV,
 };
 
 const Family max17330_family = {
         .registers = {
                 M5_REGISTERS,
-                PROTECTOR_MEASUREMENT_REGISTERS,
+                PROTECTOR_REGISTERS,
                 ROM_ID_REGISTERS,
                 [REG_FPROT_STAT] = { 0x0da, PACE_FAST },
                 [REG_NRSENSE] = { 0x1cf, PACE_SLOW },
+                [REG_NPROT_CFG] = { 0x1d7, PACE_SLOW },
         },
+        .capabilities = CAPABILITY_PROTECTOR,
         .cycles_step_percent = 25,
         .nrsense_mask = 0xffff,
         .nrsense_step_nohm = 10 * MICRO,
         .protector_bits = (const ProtectorBit[]) PROTECTOR_BITS(never, never),
+        .alrt_hazard_register = REG_NPROT_CFG,
+        .alrt_hazard_mask = NPROT_CFG_OVREN,
+        .learned_words = LEARNED_IN_NV,
 };

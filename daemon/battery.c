@@ -1,63 +1,95 @@
 #include "daemon/battery.h"
 
+#include "daemon/alert-line.h"
 #include "daemon/api/battery-object.h"
+#include "daemon/battery-limits.h"
 #include "daemon/log.h"
 #include "daemon/manager.h"
 
 /* A poll that is this late counts as failed: its bus hangs. */
 #define POLL_PATIENCE_USEC (2 * USEC_PER_SEC)
 
-static void expect_report(Battery *battery) {
-        timer_start(&battery->silence, battery->config->poll_interval_usec + POLL_PATIENCE_USEC);
+void battery_record_event(Battery *battery, const Event *event) {
+        if (event->kind == EVENT_ALERT || event->kind == EVENT_FAULT)
+                battery_object_signal_alert(battery->object, event);
+
+        event_log(event, battery->config->name, battery->pack);
+        store_add_event(battery->manager->store, battery->config->name, battery->pack, timestamp_now(),
+                        event);
 }
 
-static void publish(Battery *battery) {
+static void record(Battery *battery, Event event) {
+        battery_record_event(battery, &event);
+}
+
+void battery_order_pin(Battery *battery, Pin pin, bool listening) {
+        if (pin == battery->orders.pin && listening == battery->orders.listening)
+                return;
+
+        battery->orders.pin = pin;
+        battery->orders.listening = listening;
+        gauge_order_alerts(battery->gauge, &battery->orders);
+}
+
+static void publish(Battery *battery, bool was_present) {
+        bool is_first = !battery->polled;
+
+        battery->polled = true;
+        if (battery->line)
+                alert_line_polled(battery->line);
+
+        const char *problem =
+                battery->line ? alert_line_problem(battery->line) ?: battery->alerts_problem : NULL;
+        battery->delivery = battery->interrupts && battery->orders.listening ? "interrupt" : "polling";
+        g_strlcpy(battery->delivery_problem, problem ?: "", sizeof(battery->delivery_problem));
+
         battery_object_update(battery->object);
-        expect_report(battery);
+        timer_start(&battery->silence, battery->interval_usec + POLL_PATIENCE_USEC);
 
-        if (!battery->polled) {
-                battery->polled = true;
+        if (is_first)
                 manager_check_ready(battery->manager);
-        }
+        else if (was_present != battery->status.present)
+                record(battery, was_present ? event_make(EVENT_ALERT, "removed", "the battery was removed")
+                                            : event_make(EVENT_ALERT, "inserted", "a battery was inserted"));
 }
 
-static void record_sample(Battery *battery, bool after_gap) {
+static void record_sample(Battery *battery) {
         const BatteryStatus *status = &battery->status;
         int64_t interval_usec = battery->manager->config->sample_interval_usec;
 
-        if (!after_gap && status->time.boottime_usec < battery->sample_due_usec &&
+        if (!battery->after_gap && status->time.boottime_usec < battery->sample_due_usec &&
             status->reading.state == battery->sampled_state)
                 return;
 
         /* Half a poll early, or the jitter of polls would make every other sample wait for the next. */
-        battery->sample_due_usec =
-                status->time.boottime_usec + interval_usec - battery->config->poll_interval_usec / 2;
+        battery->sample_due_usec = status->time.boottime_usec + interval_usec - battery->interval_usec / 2;
         battery->sampled_state = status->reading.state;
-        store_add_sample(battery->manager->store, battery->identity, status->time, &status->reading,
-                         after_gap);
+        store_add_sample(battery->manager->store, battery->pack, status->time, &status->reading,
+                         battery->after_gap);
+        battery->after_gap = false;
 }
 
-static void take_failure(Battery *battery, const char *problem) {
+static void take_failure(Battery *battery, const char *problem, bool is_certain) {
         BatteryStatus *status = &battery->status;
 
-        if (status->present && ++battery->n_failures < FAILURES_UNTIL_GONE)
+        if (status->present && !is_certain && ++battery->n_failures < FAILURES_UNTIL_GONE)
                 status->stale = true;
         else if (status->present || !battery->polled) {
                 log_warning(battery->config->name, "not present: %s", problem);
                 g_clear_pointer(&battery->announced, g_free);
                 *status = (BatteryStatus){ .read_only = battery->config->chip.read_only };
+                battery->after_gap = true;
         }
 
         g_strlcpy(status->problem, problem, sizeof(status->problem));
-        publish(battery);
 }
 
 static void announce_chip(Battery *battery, const ChipInfo *chip, const Reading *reading) {
         g_autofree char *resistor = quantity_format(reading->sense_resistor_ohm.nano, DIMENSION_RESISTANCE);
         g_autofree char *text =
-                g_strdup_printf("found %s at 0x%02x on %s%s%s, sensing with %s%s", chip->part, chip->address,
-                                battery->config->bus, chip->serial[0] ? ", serial " : "", chip->serial,
-                                resistor, chip->read_only ? ", read-only" : "");
+                g_strdup_printf("found %s at 0x%02x on %s, sensing with %s%s", chip->part, chip->address,
+                                battery->config->bus, resistor, chip->read_only ? ", read-only" : "");
+        g_autoptr(GError) error = NULL;
 
         if (g_strcmp0(text, battery->announced) == 0)
                 return;
@@ -65,59 +97,94 @@ static void announce_chip(Battery *battery, const ChipInfo *chip, const Reading 
         log_info(battery->config->name, "%s", text);
         for (unsigned i = 0; i < chip->warnings->len; i++)
                 log_warning(battery->config->name, "%s", (const char *) chip->warnings->pdata[i]);
+        if (limits_check(&battery->orders.limits, chip->capabilities, reading->sense_resistor_ohm.nano,
+                         &error) < 0)
+                log_warning(battery->config->name, "%s", error->message);
 
         g_free(battery->announced);
         battery->announced = g_steal_pointer(&text);
 }
 
-/* Yields whether it is another pack than before. */
-static bool identify_pack(Battery *battery, const ChipInfo *chip) {
-        char identity[IDENTITY_SIZE];
+static void take_pack(Battery *battery, const Report *report) {
+        g_autofree char *former = g_strdup(battery->pack);
 
-        g_snprintf(identity, sizeof(identity), chip->serial[0] ? "serial:%s" : "name:%s",
-                   chip->serial[0] ? chip->serial : battery->config->name);
-        if (streq(identity, battery->identity))
-                return false;
+        if (streq(report->pack, former))
+                return;
 
-        g_strlcpy(battery->identity, identity, sizeof(battery->identity));
-        store_place_pack(battery->manager->store, battery->config->name, identity, chip->part);
-        return true;
+        g_strlcpy(battery->pack, report->pack, sizeof(battery->pack));
+        battery->after_gap = true;
+        store_place_pack(battery->manager->store, battery->config->name, battery->pack, report->chip.part);
+
+        if (former[0])
+                record(battery, event_make(EVENT_SWAP, "swap", "pack %s has taken the place of %s",
+                                           battery->pack, former));
+        else
+                log_info(battery->config->name, "the pack is %s", battery->pack);
 }
 
 static void take_reading(Battery *battery, const Report *report) {
-        bool after_gap = identify_pack(battery, &report->chip) || !battery->status.present;
+        BatteryStatus *status = &battery->status;
 
         announce_chip(battery, &report->chip, &report->reading);
 
         battery->n_failures = 0;
-        battery->status = (BatteryStatus){
+        *status = (BatteryStatus){
                 .chip = report->chip.part,
                 .capabilities = report->chip.capabilities,
                 .present = true,
                 .read_only = report->chip.read_only,
+                .trusted = report->trusted,
+                .restorable = report->restorable,
                 .time = report->time,
                 .reading = report->reading,
         };
-        g_strlcpy(battery->status.serial, report->chip.serial, sizeof(battery->status.serial));
+        memcpy(status->serial, report->chip.serial, sizeof(status->serial));
+        memcpy(status->model, report->model, sizeof(status->model));
+        memcpy(status->problem, report->problem, sizeof(status->problem));
+        memcpy(status->active_alerts, report->active_alerts, sizeof(status->active_alerts));
 
-        record_sample(battery, after_gap);
-        publish(battery);
+        if (report->pack_is_certain) {
+                take_pack(battery, report);
+                record_sample(battery);
+        }
 }
 
 static void on_report(void *userdata, const Report *report) {
         Battery *battery = userdata;
+        bool was_present = battery->status.present;
 
         if (!battery->gauge)
                 return;
 
-        if (report->problem)
-                take_failure(battery, report->problem);
-        else
+        battery->silent = false;
+        battery->ticket = report->ticket;
+        battery->interval_usec = report->interval_usec;
+        battery->interrupts = report->interrupts;
+
+        /* A chip that is silent now may still be on the line. */
+        if (report->outcome != OUTCOME_FAILED) {
+                battery->alrt_is_hazard = report->alrt_is_hazard;
+                battery->alerts_problem = report->alerts_problem;
+        }
+
+        if (report->outcome == OUTCOME_READ)
                 take_reading(battery, report);
+        else
+                take_failure(battery, report->problem, report->outcome == OUTCOME_NO_BATTERY);
+
+        publish(battery, was_present);
+
+        for (unsigned i = 0; i < report->events->len; i++)
+                battery_record_event(battery, &g_array_index(report->events, Event, i));
 }
 
 static void on_silence(void *userdata) {
-        take_failure(userdata, "The bus hangs; look for a device that holds SDA or SCL low");
+        Battery *battery = userdata;
+        bool was_present = battery->status.present;
+
+        battery->silent = true;
+        take_failure(battery, "The bus hangs; look for a device that holds SDA or SCL low", false);
+        publish(battery, was_present);
 }
 
 static void on_gone(void *userdata) {
@@ -127,12 +194,17 @@ static void on_gone(void *userdata) {
 }
 
 int battery_new(Manager *manager, BatteryConfig *config, Worker *worker, Battery **ret) {
-        static const GaugeCallbacks callbacks = { .report = on_report, .gone = on_gone };
-        Battery *battery = g_new0(Battery, 1);
+        Battery *battery = g_new(Battery, 1);
 
-        battery->manager = manager;
-        battery->config = battery_config_ref(config);
-        battery->status.read_only = config->chip.read_only;
+        *battery = (Battery){
+                .manager = manager,
+                .config = battery_config_ref(config),
+                .status.read_only = config->chip.read_only,
+                /* Until the other chips on the line are known. */
+                .orders = { .limits = config->limits,
+                            .pin = config->alert_gpio ? PIN_FORBIDDEN : PIN_UNUSED },
+                .delivery = "polling",
+        };
 
         int r = timer_init(&battery->silence, manager->event, on_silence, battery);
         if (r >= 0)
@@ -142,8 +214,12 @@ int battery_new(Manager *manager, BatteryConfig *config, Worker *worker, Battery
                 return r;
         }
 
-        battery->gauge = gauge_start(worker, config, manager->mailbox, &callbacks, battery);
+        battery->gauge =
+                gauge_start(worker, config, &battery->orders,
+                            &(GaugeHost){ manager->mailbox, manager->store, on_report, on_gone, battery });
         timer_start(&battery->silence, POLL_PATIENCE_USEC);
+        battery_recall_limits(battery);
+        alert_line_attach(battery);
 
         *ret = battery;
         return 0;
@@ -155,10 +231,12 @@ void battery_reconfigure(Battery *battery, BatteryConfig *config) {
         battery->sample_due_usec = 0;
 
         gauge_reconfigure(battery->gauge, config);
-        expect_report(battery);
+        battery_update_limits(battery);
+        alert_line_attach(battery);
 }
 
 void battery_stop(Battery *battery) {
+        alert_line_detach(battery);
         timer_stop(&battery->silence);
         g_clear_pointer(&battery->object, battery_object_free);
         g_clear_pointer(&battery->gauge, gauge_stop);

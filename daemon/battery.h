@@ -5,22 +5,27 @@
 #include "daemon/timer.h"
 #include "daemon/worker/gauge.h"
 
-#define PROBLEM_SIZE 400
-#define IDENTITY_SIZE (BATTERY_NAME_SIZE_MAX + 16)
-
-typedef struct Manager Manager;
+typedef struct AlertLine AlertLine;
 typedef struct BatteryObject BatteryObject;
+typedef struct Manager Manager;
 
-/* All that is published. Plain data, so that two can be compared. */
+/* What is published of the chip. Plain data, so that two can be compared. */
 typedef struct BatteryStatus {
         const char *chip;
         char serial[SERIAL_SIZE];
         Capability capabilities;
-        bool present, stale, read_only;
+        bool present, stale, read_only, trusted, restorable;
         char problem[PROBLEM_SIZE];
+        char model[FINGERPRINT_SIZE];
         Timestamp time;
         Reading reading;
+        const char *active_alerts[ACTIVE_ALERTS_MAX + 1];
 } BatteryStatus;
+
+typedef struct LimitOverrides {
+        bool given[LIMIT_COUNT];
+        Limits limits;
+} LimitOverrides;
 
 typedef struct Battery {
         Manager *manager;
@@ -29,14 +34,24 @@ typedef struct Battery {
         BatteryObject *object; /* on D-Bus; likewise */
 
         BatteryStatus status;
-        char identity[IDENTITY_SIZE]; /* of the pack that is here or was last; empty before the first */
-        bool polled;
+        char pack[IDENTITY_SIZE]; /* that is here or was last; empty before the first */
+        bool polled, silent;
         unsigned n_failures;
+        int64_t interval_usec;
         Timer silence;
         char *announced; /* what the log last said about the chip */
 
         int64_t sample_due_usec;
         State sampled_state;
+        bool after_gap;
+
+        LimitOverrides overrides;
+        AlertOrders orders;
+        AlertLine *line;
+        unsigned ticket;
+        bool alrt_is_hazard, interrupts;
+        const char *alerts_problem, *delivery;
+        char delivery_problem[PROBLEM_SIZE];
 } Battery;
 
 int battery_new(Manager *manager, BatteryConfig *config, Worker *worker, Battery **ret);
@@ -47,3 +62,6 @@ void battery_reconfigure(Battery *battery, BatteryConfig *config);
 /* Takes it off D-Bus at once. When its gauge has let go of the chip, manager_battery_gone() follows. */
 void battery_stop(Battery *battery);
 void battery_free(Battery *battery);
+
+void battery_record_event(Battery *battery, const Event *event);
+void battery_order_pin(Battery *battery, Pin pin, bool listening);

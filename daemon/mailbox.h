@@ -7,6 +7,9 @@
 typedef struct Mailbox Mailbox;
 typedef void (*MailFunction)(void *data);
 
+/* How work that was handed to another thread comes back. 'error' is set if 'result' is negative. */
+typedef void (*DoneFunction)(void *data, int result, const GError *error);
+
 int mailbox_new(Mailbox **ret);
 
 /* Runs what is left first, since the functions own their data. */

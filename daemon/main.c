@@ -5,11 +5,12 @@
 
 #include "daemon/log.h"
 #include "daemon/manager.h"
+#include "daemon/restore.h"
 
 #define EXIT_USAGE 2
 
 static char *arg_config, *arg_state_directory;
-static gboolean arg_check_config, arg_version;
+static gboolean arg_check_config, arg_restore, arg_version;
 
 static const char *config_path(void) {
         return arg_config ?: GAUGED_CONFIG_FILE;
@@ -23,6 +24,8 @@ static int parse_arguments(int argc, char **argv) {
                   "Default: " GAUGED_STATE_DIRECTORY, "DIR" },
                 { "check-config", 0, 0, G_OPTION_ARG_NONE, &arg_check_config,
                   "Check the configuration and exit" },
+                { "restore", 0, 0, G_OPTION_ARG_NONE, &arg_restore,
+                  "Undo what a crash left changed on the chips, and exit" },
                 { "version", 0, 0, G_OPTION_ARG_NONE, &arg_version, "Show the version" },
                 {},
         };
@@ -52,6 +55,9 @@ static int load_config(Config **ret) {
                 log_error(NULL, "%s", error->message);
                 return -EINVAL;
         }
+
+        for (unsigned i = 0; i < (*ret)->warnings->len; i++)
+                log_warning(NULL, "%s", (const char *) (*ret)->warnings->pdata[i]);
 
         if ((*ret)->batteries->len == 0)
                 log_warning(NULL,
@@ -137,6 +143,13 @@ static int check_config(void) {
         return 0;
 }
 
+static int restore(void) {
+        g_autoptr(Config) config = NULL;
+
+        int r = load_config(&config);
+        return r < 0 ? r : restore_chips(config);
+}
+
 int main(int argc, char **argv) {
         log_open();
 
@@ -148,5 +161,9 @@ int main(int argc, char **argv) {
                 return EXIT_SUCCESS;
         }
 
-        return (arg_check_config ? check_config() : run()) == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
+        return (arg_check_config ? check_config()
+                : arg_restore    ? restore()
+                                 : run()) == 0
+                       ? EXIT_SUCCESS
+                       : EXIT_FAILURE;
 }

@@ -4,6 +4,7 @@
 #include <systemd/sd-daemon.h>
 
 #include "common/dbus-names.h"
+#include "daemon/api/request.h"
 #include "daemon/log.h"
 
 /* A worker that is stuck in the kernel is left behind, so that the history is still flushed. */
@@ -30,6 +31,17 @@ void manager_check_ready(Manager *manager) {
 
         manager->ready = true;
         sd_notify(false, "READY=1");
+}
+
+Battery *manager_find_battery(Manager *manager, const char *name) {
+        for (unsigned i = 0; i < manager->batteries->len; i++) {
+                Battery *battery = manager->batteries->pdata[i];
+
+                if (streq(battery->config->name, name))
+                        return battery;
+        }
+
+        return NULL;
 }
 
 static bool any_on_bus(const GPtrArray *batteries, const char *bus) {
@@ -149,6 +161,7 @@ int manager_new(sd_event *event, Config *config, const char *state_directory, Ma
                 .event = sd_event_ref(event),
                 .batteries = g_ptr_array_new(),
                 .leaving = g_ptr_array_new(),
+                .requests = g_ptr_array_new(),
                 .workers = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
         };
 
@@ -191,6 +204,7 @@ void manager_free(Manager *manager) {
         if (!manager)
                 return;
 
+        requests_cancel(manager);
         bool all_gone = stop_batteries(manager);
 
         g_clear_pointer(&manager->store, store_free);
@@ -201,6 +215,7 @@ void manager_free(Manager *manager) {
 
         mailbox_free(manager->mailbox);
         g_hash_table_unref(manager->workers);
+        g_ptr_array_unref(manager->requests);
         g_ptr_array_unref(manager->leaving);
         g_ptr_array_unref(manager->batteries);
         config_free(manager->config);

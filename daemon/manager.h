@@ -5,7 +5,6 @@
 #include <systemd/sd-bus.h>
 
 #include "daemon/battery.h"
-#include "daemon/store/store.h"
 
 struct Manager {
         sd_event *event;
@@ -18,6 +17,8 @@ struct Manager {
         GPtrArray *leaving;  /* batteries that are stopped, and whose gauges are not yet gone */
         GHashTable *workers; /* by the name of their bus */
 
+        GPtrArray *requests; /* method calls under way */
+        unsigned last_ticket;
         bool ready;
 };
 
@@ -35,3 +36,5 @@ void manager_reconfigure(Manager *manager, Config *config);
 void manager_check_ready(Manager *manager);
 
 void manager_battery_gone(Manager *manager, Battery *battery);
+
+Battery *manager_find_battery(Manager *manager, const char *name);

@@ -14,6 +14,10 @@ typedef struct BusOperations {
         /* One transfer. 'count' is 1 unless the bus can burst. -EIO means that these words cannot be read;
          * any other error, that the chip cannot be reached. */
         int (*read)(Bus *bus, uint8_t address, uint8_t reg, uint16_t *words, size_t count);
+        /* One word, in one transfer. A recording has none. */
+        int (*write)(Bus *bus, uint8_t address, uint8_t reg, uint16_t word);
+        /* How long the host must wait for 'usec' to pass on the chip. Optional. */
+        int64_t (*scale_wait)(Bus *bus, int64_t usec);
         void (*close)(Bus *bus);
 } BusOperations;
 

@@ -91,6 +91,20 @@ static int i2c_read(Bus *base, uint8_t address, uint8_t reg, uint16_t *words, si
         return 0;
 }
 
+static int i2c_write(Bus *base, uint8_t address, uint8_t reg, uint16_t word) {
+        I2cBus *bus = (I2cBus *) base;
+        const uint8_t bytes[] = { reg, word & 0xff, word >> 8 };
+
+        int r = select_address(bus, address);
+        if (r < 0)
+                return r;
+
+        if (bus->has_word_transfers)
+                return i2c_smbus_write_word_data(bus->fd, reg, word);
+
+        return write(bus->fd, bytes, sizeof(bytes)) < 0 ? -errno : 0;
+}
+
 static void i2c_close(Bus *base) {
         I2cBus *bus = (I2cBus *) base;
 
@@ -112,7 +126,9 @@ static const char *open_remedy(int code) {
 }
 
 int i2c_bus_open(const char *device, Bus **ret, GError **error) {
-        static const BusOperations operations = { .claim = i2c_claim, .read = i2c_read, .close = i2c_close };
+        static const BusOperations operations = {
+                .claim = i2c_claim, .read = i2c_read, .write = i2c_write, .close = i2c_close
+        };
         unsigned long functions = 0;
 
         _cleanup_(closep) int fd = open(device, O_RDWR | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);

@@ -42,6 +42,19 @@ static int sim_read(Bus *base, uint8_t address, uint8_t reg, uint16_t *words, si
         return 0;
 }
 
+static int sim_write(Bus *base, uint8_t address, uint8_t reg, uint16_t word) {
+        g_autofree char *request =
+                g_strdup_printf("i2c %02x %02x%02x%02x 0", address, reg, word & 0xffU, word >> 8);
+
+        return call((SimBus *) base, request, NULL);
+}
+
+static int64_t sim_scale_wait(Bus *base, int64_t usec) {
+        g_autofree char *request = g_strdup_printf("wait %" G_GINT64_FORMAT, usec), *answer = NULL;
+
+        return call((SimBus *) base, request, &answer) < 0 ? usec : g_ascii_strtoll(answer, NULL, 10);
+}
+
 static void sim_close(Bus *base) {
         SimBus *bus = (SimBus *) base;
 
@@ -51,7 +64,9 @@ static void sim_close(Bus *base) {
 }
 
 int sim_bus_open(const char *socket, Bus **ret, GError **error) {
-        static const BusOperations operations = { .read = sim_read, .close = sim_close };
+        static const BusOperations operations = {
+                .read = sim_read, .write = sim_write, .scale_wait = sim_scale_wait, .close = sim_close
+        };
 
         int fd = sim_socket_connect(socket, error);
         if (fd < 0)

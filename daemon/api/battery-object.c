@@ -5,8 +5,8 @@
 #include "daemon/log.h"
 #include "daemon/manager.h"
 
-static const Interface *const interfaces[] = { &protector_interface, &history_interface,
-                                               &battery_interface };
+static const Interface *const interfaces[] = { &protector_interface, &history_interface, &learned_interface,
+                                               &alerts_interface, &battery_interface };
 
 struct BatteryObject {
         Battery *battery;
@@ -55,6 +55,12 @@ void battery_object_update(BatteryObject *object) {
         }
 
         object->published = *object->battery;
+}
+
+void battery_object_signal_alert(BatteryObject *object, const Event *event) {
+        sd_bus_emit_signal(object->bus, object->path, alerts_interface.name, "Alert", "sssds", event->name,
+                           event->detail ?: "", phase_to_string(event->phase),
+                           value_to_double(event->value, UNIT), event->text);
 }
 
 int battery_object_new(Battery *battery, BatteryObject **ret) {

@@ -1,6 +1,7 @@
 #include "daemon/api/properties.h"
 
 #include "common/text-file.h"
+#include "daemon/policy/alerts.h"
 
 #define PROPERTIES_MAX 64
 
@@ -86,6 +87,28 @@ static bool equal_cells(const void *a, const void *b) {
         return true;
 }
 
+PROPERTY_GETTER(property_get_limits) {
+        const Limits *limits = userdata;
+
+        int r = sd_bus_message_open_container(reply, 'a', "{sd}");
+        for (Limit limit = 0; limit < LIMIT_COUNT && r >= 0; limit++)
+                if (limits->values[limit].known)
+                        r = sd_bus_message_append(reply, "{sd}", limit_names[limit],
+                                                  value_to_double(limits->values[limit], UNIT));
+
+        return r < 0 ? r : sd_bus_message_close_container(reply);
+}
+
+static bool equal_limits(const void *a, const void *b) {
+        const Limits *x = a, *y = b;
+
+        for (Limit limit = 0; limit < LIMIT_COUNT; limit++)
+                if (!value_equal(x->values[limit], y->values[limit]))
+                        return false;
+
+        return true;
+}
+
 static const struct {
         sd_bus_property_get_t get;
         bool (*equal)(const void *a, const void *b);
@@ -94,7 +117,7 @@ static const struct {
         { property_get_bool, equal_bool },   { property_get_int64, equal_int64 },
         { property_get_text, equal_text },   { property_get_literal, equal_literal },
         { property_get_names, equal_names }, { property_get_state, equal_state },
-        { property_get_cells, equal_cells },
+        { property_get_cells, equal_cells }, { property_get_limits, equal_limits },
 };
 
 static bool has_changed(const sd_bus_vtable *entry, const uint8_t *before, const uint8_t *after) {

@@ -20,6 +20,7 @@ PROPERTY_GETTER(property_get_value);   /* d: Value */
 PROPERTY_GETTER(property_get_milli);   /* d: Value, in thousandths */
 PROPERTY_GETTER(property_get_state);   /* s: State */
 PROPERTY_GETTER(property_get_cells);   /* ad: Reading */
+PROPERTY_GETTER(property_get_limits);  /* a{sd}: Limits */
 
 #define PROPERTY(name, signature, getter, offset)                                                           \
         SD_BUS_PROPERTY(name, signature, property_get_##getter, offset, SD_BUS_VTABLE_PROPERTY_EMITS_CHANGE)

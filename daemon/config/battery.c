@@ -1,9 +1,89 @@
 #include "daemon/config/battery.h"
 
 #include "common/text-file.h"
+#include "daemon/gpio/line.h"
 
 static const Quantity idle_current = { DIMENSION_CURRENT, "mA", MICRO, 10 * UNIT };
 static const unsigned series_cells_max = SERIES_CELLS_MAX;
+static const Quantity capacity = { DIMENSION_CHARGE, "mAh", MILLI, 2000 * UNIT };
+static const Quantity current = { DIMENSION_CURRENT, "mA", MICRO, 512 * UNIT };
+static const Quantity cell_voltage = { DIMENSION_VOLTAGE, "V", 1500 * MILLI, 4900 * MILLI };
+static const Quantity thermistor_resistance = { DIMENSION_RESISTANCE, "kOhm", 10000 * UNIT, 100000 * UNIT };
+static const Quantity empty_hold = { DIMENSION_PERCENT, "%", 0, 15500 * MILLI };
+
+static const Word chemistries[] = {
+        { "cobalt", CHEMISTRY_COBALT }, { "li-ion", CHEMISTRY_COBALT },
+        { "lipo", CHEMISTRY_COBALT },   { "nca", CHEMISTRY_NCA },
+        { "ncr", CHEMISTRY_NCA },       { "lifepo4", CHEMISTRY_LIFEPO4 },
+        { "lfp", CHEMISTRY_LIFEPO4 },   {},
+};
+
+static const Word thermistors[] = {
+        { "none", THERMISTOR_NONE },
+        { "3435", THERMISTOR_3435 },
+        { "3974", THERMISTOR_3974 },
+        { "4550", THERMISTOR_4550 },
+        {},
+};
+
+static bool is_usable_name(const char *name) {
+        g_autofree char *printable = text_printable(name);
+
+        return strlen(name) <= BATTERY_NAME_SIZE_MAX && streq(printable, name) && !strpbrk(name, ";[]") &&
+               name[0] != '-';
+}
+
+static int refuse_name(GError **error) {
+        return error_set(error, -EINVAL,
+                         "this name cannot be used; take up to %d bytes, without control characters, "
+                         "brackets, ';' or a leading '-'",
+                         BATTERY_NAME_SIZE_MAX);
+}
+
+static int parse_key_name(const Assignment *assignment, GError **error) {
+        if (!is_usable_name(assignment->value))
+                return refuse_name(error);
+
+        *(char **) assignment->field = g_strdup(assignment->value);
+        return 0;
+}
+
+static int parse_key_location(const Assignment *assignment, GError **error) {
+        int index = word_parse(assignment->value, (const char *const[]){ "pack", "board", NULL }, error);
+
+        *(bool *) assignment->field = index == 1;
+        return index;
+}
+
+/* A Value of 1 or 0. */
+static int parse_key_switch(const Assignment *assignment, GError **error) {
+        bool on = false;
+
+        int r = boolean_parse(assignment->value, &on, error);
+
+        *(Value *) assignment->field = value_of(on ? UNIT : 0);
+        return r;
+}
+
+/* "off" is a hold at 0 %, not the default. */
+static int parse_key_empty_hold(const Assignment *assignment, GError **error) {
+        int r = parse_key_value(assignment, error);
+
+        ((Value *) assignment->field)->known = true;
+        return r;
+}
+
+static int parse_key_line(const Assignment *assignment, GError **error) {
+        return line_name_parse(assignment->value, assignment->directory, assignment->field, error);
+}
+
+static int parse_key_model_file(const Assignment *assignment, GError **error) {
+        g_autofree char *path = g_path_is_absolute(assignment->value)
+                                        ? g_strdup(assignment->value)
+                                        : g_build_filename(assignment->directory, assignment->value, NULL);
+
+        return model_file_load(path, assignment->field, ((Config *) assignment->root)->warnings, error);
+}
 
 static int parse_key_bus(const Assignment *assignment, GError **error) {
         return bus_name_parse(assignment->value, assignment->directory, assignment->field, error);
@@ -19,6 +99,9 @@ static int parse_key_address(const Assignment *assignment, GError **error) {
 
 #define FIELD(member) offsetof(BatteryConfig, member)
 
+#define LIMIT_KEY(name, limit)                                                                              \
+        { name, parse_key_value, FIELD(limits.values[limit]), &limit_quantities[limit] }
+
 const Key battery_keys[] = {
         { "Bus", parse_key_bus, FIELD(bus) },
         { "Chip", parse_key_part, FIELD(chip.part) },
@@ -28,6 +111,37 @@ const Key battery_keys[] = {
         { "SeriesCells", parse_key_count, FIELD(chip.series_cells), &series_cells_max },
         { "IdleCurrent", parse_key_quantity, FIELD(chip.idle_current_na), &idle_current },
         { "ReadOnly", parse_key_boolean, FIELD(chip.read_only) },
+
+        { "DesignCapacity", parse_key_quantity, FIELD(chip.model.design_capacity_nah), &capacity },
+        { "TerminationCurrent", parse_key_quantity, FIELD(chip.model.termination_current_na), &current },
+        { "EmptyVoltage", parse_key_quantity, FIELD(chip.model.empty_voltage_nv), &cell_voltage },
+        { "RecoveryVoltage", parse_key_quantity, FIELD(chip.model.recovery_voltage_nv), &cell_voltage },
+        { "ChargeVoltage", parse_key_quantity, FIELD(chip.model.charge_voltage_nv), &cell_voltage },
+        { "Chemistry", parse_key_word, FIELD(chip.model.chemistry), chemistries },
+        { "ModelFile", parse_key_model_file, FIELD(chip.model.file) },
+        { "Thermistor", parse_key_word, FIELD(chip.model.thermistor), thermistors },
+        { "ThermistorResistance", parse_key_quantity, FIELD(chip.model.thermistor_nohm),
+          &thermistor_resistance },
+        { "CopperTrace", parse_key_boolean, FIELD(chip.model.copper_trace) },
+        { "FullHold", parse_key_switch, FIELD(chip.model.full_hold) },
+        { "EmptyHold", parse_key_empty_hold, FIELD(chip.model.empty_hold), &empty_hold },
+
+        { "GaugeLocation", parse_key_location, FIELD(on_board) },
+        { "PackName", parse_key_name, FIELD(pack_name) },
+        { "DetectRemoval", parse_key_boolean, FIELD(chip.detect_removal) },
+
+        { "AlertGpio", parse_key_line, FIELD(alert_gpio) },
+        LIMIT_KEY("AlertVoltageLow", LIMIT_VOLTAGE_LOW),
+        LIMIT_KEY("AlertVoltageHigh", LIMIT_VOLTAGE_HIGH),
+        LIMIT_KEY("AlertCurrentLow", LIMIT_CURRENT_LOW),
+        LIMIT_KEY("AlertCurrentHigh", LIMIT_CURRENT_HIGH),
+        LIMIT_KEY("AlertTemperatureLow", LIMIT_TEMPERATURE_LOW),
+        LIMIT_KEY("AlertTemperatureHigh", LIMIT_TEMPERATURE_HIGH),
+        LIMIT_KEY("AlertChargeLow", LIMIT_CHARGE_LOW),
+        LIMIT_KEY("AlertChargeHigh", LIMIT_CHARGE_HIGH),
+        LIMIT_KEY("AlertOvercurrent", LIMIT_OVERCURRENT),
+        LIMIT_KEY("AlertShortCircuit", LIMIT_SHORT_CIRCUIT),
+        { "AlertPercentStep", parse_key_switch, FIELD(limits.values[LIMIT_PERCENT_STEP]) },
         {},
 };
 
@@ -45,15 +159,10 @@ static char *path_element_of(const char *name) {
 
 int battery_config_add(void *root, const char *name, unsigned line, void **ret_object, GError **error) {
         Config *config = root;
-        g_autofree char *printable = text_printable(name), *element = path_element_of(name);
+        g_autofree char *element = path_element_of(name);
 
-        if (strlen(name) > BATTERY_NAME_SIZE_MAX || !streq(printable, name) || strpbrk(name, ";[]") ||
-            name[0] == '-')
-                return error_set(
-                        error, -EINVAL,
-                        "this name cannot be used; take up to %d bytes, without control characters, "
-                        "brackets, ';' or a leading '-'",
-                        BATTERY_NAME_SIZE_MAX);
+        if (!is_usable_name(name))
+                return refuse_name(error);
 
         for (unsigned i = 0; i < config->batteries->len; i++) {
                 const BatteryConfig *other = config->batteries->pdata[i];
@@ -93,8 +202,21 @@ int battery_config_finish(BatteryConfig *battery, const Config *config, GError *
                                          battery->name, other->name, other->line);
         }
 
+        if (!battery->on_board && (battery->pack_name || battery->chip.detect_removal))
+                return error_set(error, -EINVAL,
+                                 "PackName= and DetectRemoval= are for a gauge that stays when the pack "
+                                 "goes; add GaugeLocation=board");
+
+        Value *percent_step = &battery->limits.values[LIMIT_PERCENT_STEP];
+        percent_step->known = percent_step->nano != 0;
         battery->poll_interval_usec = config->poll_interval_usec;
-        return 0;
+
+        int r = chip_options_check(&battery->chip, error);
+        if (r < 0)
+                return r;
+
+        return limits_check(&battery->limits, chip_part_capabilities(battery->chip.part),
+                            battery->chip.sense_resistor_nohm, error);
 }
 
 BatteryConfig *battery_config_ref(BatteryConfig *config) {
@@ -107,6 +229,9 @@ static void battery_config_clear(void *data) {
         g_free(config->name);
         g_free(config->path_element);
         g_free(config->bus);
+        g_free(config->alert_gpio);
+        g_free(config->pack_name);
+        g_free(config->chip.model.file);
 }
 
 void battery_config_unref(BatteryConfig *config) {

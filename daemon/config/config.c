@@ -29,7 +29,7 @@ Config *config_new(void) {
         Config *config = g_new(Config, 1);
 
         *config = (Config){
-                .poll_interval_usec = 5 * USEC_PER_SEC,
+                .warnings = g_ptr_array_new_with_free_func(g_free),
                 .sample_interval_usec = 30 * USEC_PER_SEC,
                 .batteries = g_ptr_array_new_with_free_func((GDestroyNotify) battery_config_unref),
         };
@@ -41,6 +41,7 @@ void config_free(Config *config) {
                 return;
 
         g_ptr_array_unref(config->batteries);
+        g_ptr_array_unref(config->warnings);
         g_free(config);
 }
 

@@ -2,7 +2,7 @@
 
 /* The configuration file, as gauged.conf(5) describes it. What is loaded never changes. */
 
-#include "chips/chip.h"
+#include "daemon/policy/alerts.h"
 
 #define BATTERY_NAME_SIZE_MAX 64
 
@@ -13,7 +13,11 @@ typedef struct BatteryConfig {
         unsigned line;
         char *bus;
         ChipOptions chip;
-        int64_t poll_interval_usec;
+        int64_t poll_interval_usec; /* 0: it depends on whether the chip can interrupt */
+        char *alert_gpio;
+        Limits limits;
+        bool on_board; /* the gauge stays when the pack goes */
+        char *pack_name;
 } BatteryConfig;
 
 BatteryConfig *battery_config_ref(BatteryConfig *config);
@@ -24,6 +28,7 @@ typedef struct Config {
         int64_t poll_interval_usec;
         int64_t sample_interval_usec;
         GPtrArray *batteries; /* of BatteryConfig */
+        GPtrArray *warnings;
 } Config;
 
 /* The defaults, without a battery. */

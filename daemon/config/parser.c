@@ -1,6 +1,7 @@
 #include "daemon/config/parser.h"
 
 #include "common/ini.h"
+#include "common/reading.h"
 
 typedef struct Parser {
         const Section *sections;
@@ -38,6 +39,31 @@ int parse_key_count(const Assignment *assignment, GError **error) {
                 return r;
 
         *(unsigned *) assignment->field = (unsigned) count;
+        return 0;
+}
+
+int parse_key_value(const Assignment *assignment, GError **error) {
+        Value *value = assignment->field;
+
+        value->known = !strcaseeq(assignment->value, "off");
+        return value->known
+                       ? quantity_parse(assignment->value, assignment->key->argument, &value->nano, error)
+                       : 0;
+}
+
+int parse_key_word(const Assignment *assignment, GError **error) {
+        g_autoptr(GPtrArray) texts = g_ptr_array_new();
+        const Word *words = assignment->key->argument;
+
+        for (const Word *word = words; word->text; word++)
+                g_ptr_array_add(texts, (void *) word->text);
+        g_ptr_array_add(texts, NULL);
+
+        int index = word_parse(assignment->value, (const char *const *) texts->pdata, error);
+        if (index < 0)
+                return index;
+
+        *(int *) assignment->field = words[index].value;
         return 0;
 }
 
@@ -118,7 +144,7 @@ static int assign(Parser *p, const char *name, const char *value, GError **error
 
         g_hash_table_insert(p->lines_by_field, field, GUINT_TO_POINTER(p->line));
 
-        int r = key->parse(&(Assignment){ key, value, p->directory, field }, error);
+        int r = key->parse(&(Assignment){ key, value, p->directory, field, p->root }, error);
         return r < 0 ? error_prefix(error, r, "%s: ", key->name) : 0;
 }
 

@@ -10,7 +10,7 @@ typedef struct Assignment {
         const Key *key;
         const char *value;
         const char *directory; /* of the file: the base of relative paths */
-        void *field;
+        void *field, *root;
 } Assignment;
 
 struct Key {
@@ -35,3 +35,11 @@ int parse_key_boolean(const Assignment *assignment, GError **error);  /* bool */
 int parse_key_quantity(const Assignment *assignment, GError **error); /* int64_t, by a Quantity */
 int parse_key_usec(const Assignment *assignment, GError **error);     /* int64_t, by a Quantity of time */
 int parse_key_count(const Assignment *assignment, GError **error); /* unsigned, from 1 up to an unsigned */
+int parse_key_value(const Assignment *assignment,
+                    GError **error); /* Value, by a Quantity; "off" is unknown */
+int parse_key_word(const Assignment *assignment, GError **error); /* an enumeration, by a list of Words */
+
+typedef struct Word {
+        const char *text; /* NULL ends the list */
+        int value;
+} Word;

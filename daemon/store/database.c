@@ -25,6 +25,40 @@ int database_step(sqlite3_stmt *statement, GError **error) {
         return fail(sqlite3_db_handle(statement), error);
 }
 
+static void bind_all(sqlite3_stmt *statement, const char *types, va_list arguments) {
+        for (int i = 0; types[i]; i++)
+                if (types[i] == 's')
+                        sqlite3_bind_text(statement, i + 1, va_arg(arguments, const char *), -1,
+                                          SQLITE_TRANSIENT);
+                else if (types[i] == 'x')
+                        sqlite3_bind_int64(statement, i + 1, va_arg(arguments, int64_t));
+                else {
+                        const Value *value = va_arg(arguments, const Value *);
+
+                        if (value->known)
+                                sqlite3_bind_int64(statement, i + 1, value->nano);
+                }
+}
+
+int database_query(sqlite3 *db, sqlite3_stmt **ret, GError **error, const char *sql, const char *types,
+                   ...) {
+        g_autoptr(sqlite3_stmt) statement = NULL;
+        va_list arguments;
+
+        int r = database_prepare(db, sql, &statement, error);
+        if (r < 0)
+                return r;
+
+        va_start(arguments, types);
+        bind_all(statement, types, arguments);
+        va_end(arguments);
+
+        r = database_step(statement, error);
+        if (ret)
+                *ret = g_steal_pointer(&statement);
+        return r;
+}
+
 static int read_version(sqlite3 *db, GError **error) {
         g_autoptr(sqlite3_stmt) statement = NULL;
 

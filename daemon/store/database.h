@@ -5,7 +5,7 @@
 #include <sqlite3.h>
 
 #include "common/error.h"
-#include "common/macro.h"
+#include "common/reading.h"
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(sqlite3, sqlite3_close)
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(sqlite3_stmt, sqlite3_finalize)
@@ -18,3 +18,7 @@ int database_prepare(sqlite3 *db, const char *sql, sqlite3_stmt **ret, GError **
 
 /* 1 for a row, 0 at the end. */
 int database_step(sqlite3_stmt *statement, GError **error);
+
+/* Prepares, binds and takes the first step. 'types' has a letter for each argument: s for text, x for an
+ * int64_t, v for a pointer to a Value. 'ret' may be NULL. */
+int database_query(sqlite3 *db, sqlite3_stmt **ret, GError **error, const char *sql, const char *types, ...);

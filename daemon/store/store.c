@@ -1,6 +1,7 @@
 #include "daemon/store/store.h"
 
 #include <pthread.h>
+#include <stdatomic.h>
 
 #include "daemon/log.h"
 #include "daemon/store/samples.h"
@@ -108,6 +109,119 @@ void store_free(Store *store) {
         mailbox_post(store->mailbox, quit, store);
         pthread_join(store->thread, NULL);
         store_release(store);
+}
+
+static int run_work(Store *store, StoreMode mode, StoreWork work, void *data, GError **error) {
+        int r = mode == STORE_READ ? ensure_open(store, error) : begin_batch(store, error);
+
+        if (r >= 0 && mode == STORE_READ)
+                r = work(store->db, data, error);
+        else if (r >= 0) {
+                r = database_execute(store->db, "SAVEPOINT work", error);
+                if (r >= 0)
+                        r = work(store->db, data, error);
+                if (r >= 0)
+                        r = database_execute(store->db, "COMMIT", error);
+                if (r < 0)
+                        database_execute(store->db, "ROLLBACK TO work", NULL);
+                note_outcome(store, *error);
+        }
+
+        return r < 0 ? error_prefix(error, r, "Cannot use %s: ", store->path) : 0;
+}
+
+struct StoreTicket {
+        Store *store;
+        StoreMode mode;
+        StoreWork work;
+        DoneFunction done;
+        void *data;
+        size_t size; /* if the data is the ticket's own */
+        int result;
+        GError *error;
+        atomic_bool is_done;
+};
+
+static void ticket_clear(void *data) {
+        StoreTicket *ticket = data;
+
+        g_clear_error(&ticket->error);
+        if (ticket->size > 0)
+                g_free(ticket->data);
+}
+
+void store_ticket_unref(StoreTicket *ticket) {
+        g_atomic_rc_box_release_full(ticket, ticket_clear);
+}
+
+static void on_done(void *data) {
+        g_autoptr(StoreTicket) ticket = data;
+
+        ticket->done(ticket->data, ticket->result, ticket->error);
+}
+
+static void on_ticket(void *data) {
+        StoreTicket *ticket = data;
+
+        ticket->result = run_work(ticket->store, ticket->mode, ticket->work, ticket->data, &ticket->error);
+        ticket->is_done = true;
+
+        if (ticket->done)
+                mailbox_post(ticket->store->main_mailbox, on_done, ticket);
+        else
+                store_ticket_unref(ticket);
+}
+
+void store_submit(Store *store, StoreMode mode, StoreWork work, DoneFunction done, void *data) {
+        StoreTicket ticket = { store, mode, work, done, data };
+
+        mailbox_post(store->mailbox, on_ticket, g_atomic_rc_box_dup(sizeof(ticket), &ticket));
+}
+
+StoreTicket *store_start(Store *store, StoreMode mode, StoreWork work, const void *data, size_t size) {
+        StoreTicket template = { store, mode, work, NULL, g_memdup2(data, size), size };
+        StoreTicket *ticket = g_atomic_rc_box_dup(sizeof(template), &template);
+
+        mailbox_post(store->mailbox, on_ticket, g_atomic_rc_box_acquire(ticket));
+        return ticket;
+}
+
+bool store_ticket_is_done(StoreTicket *ticket) {
+        return ticket->is_done;
+}
+
+int store_ticket_collect(StoreTicket *ticket, void *data, GError **error) {
+        if (ticket->result < 0)
+                return error_set(error, ticket->result, "%s", ticket->error->message);
+
+        memcpy(data, ticket->data, ticket->size);
+        return 0;
+}
+
+typedef struct EventRow {
+        char battery[IDENTITY_SIZE], pack[IDENTITY_SIZE];
+        Timestamp time;
+        Event event;
+} EventRow;
+
+static int insert_event(sqlite3 *db, void *data, GError **error) {
+        const EventRow *row = data;
+        const Event *event = &row->event;
+
+        return database_query(db, NULL, error,
+                              "INSERT INTO events VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ? / 1e9, ?, ?)",
+                              "xssssssvss", row->time.realtime_usec / USEC_PER_MSEC, row->battery, row->pack,
+                              event_kind_to_string(event->kind), event->name, event->detail ?: "",
+                              phase_to_string(event->phase), &event->value, event->text, event->actor);
+}
+
+void store_add_event(Store *store, const char *battery, const char *pack, Timestamp time,
+                     const Event *event) {
+        EventRow row = { .time = time, .event = *event };
+
+        g_strlcpy(row.battery, battery, sizeof(row.battery));
+        g_strlcpy(row.pack, pack, sizeof(row.pack));
+        store_ticket_unref(store_start(store, STORE_WRITE, insert_event, &row, sizeof(row)));
 }
 
 typedef struct PlaceMail {

@@ -3,10 +3,15 @@
 /* The database, on a thread of its own. The functions here are for the main loop and never wait for the
  * disk; answers come back in the main loop. */
 
+#include <sqlite3.h>
+
 #include "common/error.h"
 #include "common/reading.h"
 #include "daemon/clock.h"
+#include "daemon/event.h"
 #include "daemon/mailbox.h"
+
+#define IDENTITY_SIZE 80
 
 typedef struct Store Store;
 
@@ -15,6 +20,28 @@ int store_new(const char *directory, Mailbox *main_mailbox, Store **ret);
 
 /* Flushes, and waits for that. */
 void store_free(Store *store);
+
+typedef enum StoreMode {
+        STORE_READ,
+        STORE_WRITE, /* all or nothing, and on disk before it counts as done */
+} StoreMode;
+
+/* Runs on the store's thread. */
+typedef int (*StoreWork)(sqlite3 *db, void *data, GError **error);
+
+void store_submit(Store *store, StoreMode mode, StoreWork work, DoneFunction done, void *data);
+
+/* The same for other threads, which may stop waiting: the work gets a copy of the data. */
+typedef struct StoreTicket StoreTicket;
+
+StoreTicket *store_start(Store *store, StoreMode mode, StoreWork work, const void *data, size_t size);
+bool store_ticket_is_done(StoreTicket *ticket);
+int store_ticket_collect(StoreTicket *ticket, void *data, GError **error);
+void store_ticket_unref(StoreTicket *ticket);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(StoreTicket, store_ticket_unref)
+
+void store_add_event(Store *store, const char *battery, const char *pack, Timestamp time,
+                     const Event *event);
 
 /* Says which pack the battery of this name holds. It comes before the pack's samples. */
 void store_place_pack(Store *store, const char *battery, const char *identity, const char *chip);

@@ -3,9 +3,42 @@
 /* The side of a Gauge that belongs to the worker's thread. */
 
 #include "daemon/worker/gauge.h"
+#include "daemon/worker/keeper.h"
 
-/* Does what is due and yields when more will be. */
+struct Gauge {
+        Worker *worker;
+        GaugeHost host;
+        BatteryConfig *config, *next_config;
+        GQueue jobs;
+        bool stopping;
+
+        Bus *bus;
+        Chip *chip;
+        bool busy;      /* a procedure holds the chip */
+        bool chip_lost; /* so it can only be closed afterwards */
+        bool finishing; /* its last procedure before it is closed, which nothing interrupts */
+
+        unsigned n_failures, ticket;
+        int64_t poll_due_usec;
+        GArray *events; /* for the next report */
+        Keeper keeper;
+
+        AlertOrders orders;
+        AlertState alerts;
+        bool owns_thresholds, thresholds_refused;
+};
+
+/* gauge.c: the procedures, one at a time. Yields when there will be one, or INT64_MAX. */
+int64_t gauge_procedure_due(const Gauge *gauge);
+/* The last one frees the gauge. */
+void gauge_run_procedure(Gauge *gauge);
+
+/* For procedures. -ECANCELED when the chip is lost, or the gauge must stop. */
+int gauge_wait(void *gauge, int64_t usec);
+/* Runs 'work' on a copy of 'data', and copies that back. */
+int gauge_await_store(Gauge *gauge, StoreMode mode, StoreWork work, void *data, size_t size, GError **error);
+
+/* poll.c: polls if that is due, and yields when it will be next. It never waits, so procedures may. */
 int64_t gauge_serve(Gauge *gauge);
-
-bool gauge_is_stopping(const Gauge *gauge);
-void gauge_free(Gauge *gauge);
+void gauge_close_chip(Gauge *gauge);
+void gauge_add_event(Gauge *gauge, Event event);

@@ -1,117 +1,149 @@
+/* A gauge's life, its mail and its procedures. */
+
 #include "daemon/worker/gauge-private.h"
 
-struct Gauge {
-        Worker *worker;
-        Mailbox *main_mailbox;
-        const GaugeCallbacks *callbacks;
-        void *userdata;
+#define JOBS_MAX 16
+#define STORE_PATIENCE_USEC (15 * USEC_PER_SEC)
+#define STORE_LOOK_USEC (2 * USEC_PER_MSEC)
 
-        BatteryConfig *config;
-        Bus *bus;
-        Chip *chip;
-        unsigned n_failures;
-        int64_t poll_due_usec;
-        bool stopping;
-};
-
-typedef struct ReportMail {
-        const GaugeCallbacks *callbacks;
-        void *userdata;
+typedef struct Job {
+        Gauge *gauge;
+        GaugeWork work;
+        DoneFunction done;
+        void *data;
+        int result;
         GError *error;
-        Report report;
-} ReportMail;
+} Job;
 
-static void deliver_report(void *data) {
-        g_autofree ReportMail *mail = data;
+static void deliver_job(void *data) {
+        g_autofree Job *job = data;
 
-        mail->report.problem = mail->error ? mail->error->message : NULL;
-        mail->callbacks->report(mail->userdata, &mail->report);
-
-        g_clear_pointer(&mail->report.chip.warnings, g_ptr_array_unref);
-        g_clear_error(&mail->error);
+        job->done(job->data, job->result, job->error);
+        g_clear_error(&job->error);
 }
 
-static void close_chip(Gauge *gauge) {
-        g_clear_pointer(&gauge->chip, chip_free);
-        g_clear_pointer(&gauge->bus, bus_close);
+static void finish_job(Job *job, int result) {
+        job->result = result;
+        mailbox_post(job->gauge->host.mailbox, deliver_job, job);
 }
 
-static int open_chip(Gauge *gauge, GError **error) {
-        g_autoptr(Bus) bus = NULL;
+static int run_job(Gauge *gauge, Job *job) {
+        if (!gauge->chip || gauge->keeper.battery_absent)
+                return error_set(&job->error, -ENXIO, "The battery is not present");
 
-        int r = bus_open(gauge->config->bus, &bus, error);
-        if (r < 0)
-                return r;
+        int r = keeper_identify(gauge, &job->error);
+        return r < 0 ? r : job->work(gauge, job->data, &job->error);
+}
 
-        r = chip_open(bus, &gauge->config->chip, &gauge->chip, error);
-        if (r < 0)
-                return r;
+static bool is_cancelled(const Gauge *gauge) {
+        return gauge->chip_lost || (!gauge->finishing && gauge->stopping);
+}
 
-        gauge->bus = g_steal_pointer(&bus);
+int gauge_wait(void *userdata, int64_t usec) {
+        Gauge *gauge = userdata;
+        int64_t until_usec = now_usec() + usec;
+
+        do {
+                if (is_cancelled(gauge))
+                        return -ECANCELED;
+
+                worker_serve_until(gauge->worker, until_usec);
+        } while (now_usec() < until_usec);
+
         return 0;
 }
 
-static int read_chip(Gauge *gauge, Reading *ret, GError **error) {
-        if (gauge->chip) {
-                int r = chip_read(gauge->chip, now_usec(), ret, error);
-                if (r != -ESTALE)
-                        return r;
+int gauge_await_store(Gauge *gauge, StoreMode mode, StoreWork work, void *data, size_t size,
+                      GError **error) {
+        g_autoptr(StoreTicket) ticket = store_start(gauge->host.store, mode, work, data, size);
+        int64_t deadline_usec = now_usec() + STORE_PATIENCE_USEC;
 
-                g_clear_error(error);
-                close_chip(gauge);
+        while (!store_ticket_is_done(ticket)) {
+                if (now_usec() >= deadline_usec)
+                        return error_set(error, -ETIMEDOUT,
+                                         "The database does not answer; its disk has stalled");
+                if (gauge_wait(gauge, STORE_LOOK_USEC) < 0)
+                        return error_set(error, -ECANCELED, "Interrupted");
         }
 
-        int r = open_chip(gauge, error);
-        if (r < 0)
-                return r;
-
-        /* This reads the identity a second time, and only two reads that agree make a battery. */
-        r = chip_read(gauge->chip, now_usec(), ret, error);
-        if (r < 0)
-                close_chip(gauge);
-
-        return r;
+        return store_ticket_collect(ticket, data, error);
 }
 
-static void poll_chip(Gauge *gauge) {
-        ReportMail *mail = g_new0(ReportMail, 1);
+static void let_go_of_chip(Gauge *gauge) {
+        gauge->finishing = true;
+        if (gauge->chip)
+                keeper_finish(gauge);
 
-        mail->callbacks = gauge->callbacks;
-        mail->userdata = gauge->userdata;
+        /* With nobody to clear its flags the pin would stay low. */
+        if (gauge->chip && !gauge->chip_lost && gauge->stopping && gauge->orders.pin == PIN_USED)
+                chip_alerts_apply(gauge->chip, &(AlertSettings){ PIN_UNUSED });
 
-        if (read_chip(gauge, &mail->report.reading, &mail->error) >= 0) {
-                gauge->n_failures = 0;
-                mail->report.chip = *chip_info(gauge->chip);
-                g_ptr_array_ref(mail->report.chip.warnings);
-        } else if (++gauge->n_failures >= FAILURES_UNTIL_GONE)
-                close_chip(gauge);
-
-        mail->report.time = timestamp_now();
-        mailbox_post(gauge->main_mailbox, deliver_report, mail);
+        gauge->finishing = false;
+        gauge->chip_lost = true;
 }
 
-int64_t gauge_serve(Gauge *gauge) {
-        int64_t interval_usec = gauge->config->poll_interval_usec;
+static void gauge_free(Gauge *gauge) {
+        for (Job *job; (job = g_queue_pop_head(&gauge->jobs));)
+                finish_job(job,
+                           error_set(&job->error, -ECANCELED, "The battery is being taken out of service"));
 
-        if (!gauge->stopping && now_usec() >= gauge->poll_due_usec) {
-                poll_chip(gauge);
-
-                /* On multiples of the interval, so that all batteries share one wake-up. */
-                gauge->poll_due_usec = (now_usec() / interval_usec + 1) * interval_usec;
-        }
-
-        return gauge->poll_due_usec;
-}
-
-bool gauge_is_stopping(const Gauge *gauge) {
-        return gauge->stopping;
-}
-
-void gauge_free(Gauge *gauge) {
-        close_chip(gauge);
+        worker_remove(gauge->worker, gauge);
         battery_config_unref(gauge->config);
-        mailbox_post(gauge->main_mailbox, gauge->callbacks->gone, gauge->userdata);
+        battery_config_unref(gauge->next_config);
+        g_array_unref(gauge->events);
+        mailbox_post(gauge->host.mailbox, gauge->host.gone, gauge->host.userdata);
         g_free(gauge);
+}
+
+int64_t gauge_procedure_due(const Gauge *gauge) {
+        return gauge->stopping || gauge->next_config || gauge->jobs.length > 0 ? 0 : keeper_due(gauge);
+}
+
+void gauge_run_procedure(Gauge *gauge) {
+        bool leaves = gauge->stopping, changes = gauge->next_config;
+        Job *job = NULL;
+        int r = 0;
+
+        gauge->busy = true;
+        if (leaves || changes)
+                let_go_of_chip(gauge);
+        else if (keeper_due(gauge) <= now_usec())
+                keeper_run(gauge);
+        else if ((job = g_queue_pop_head(&gauge->jobs)))
+                r = run_job(gauge, job);
+        gauge->busy = false;
+
+        if (gauge->chip_lost)
+                gauge_close_chip(gauge);
+
+        if (leaves) {
+                gauge_free(gauge);
+                return;
+        }
+
+        if (changes) {
+                battery_config_unref(gauge->config);
+                gauge->config = g_steal_pointer(&gauge->next_config);
+                gauge->poll_due_usec = 0;
+        }
+
+        /* Whoever gets the answer finds its effects published. */
+        if (job) {
+                gauge_serve(gauge);
+                finish_job(job, r);
+        }
+}
+
+/* A message to the gauge, of whatever kind. */
+typedef struct Letter {
+        Gauge *gauge;
+        BatteryConfig *config;
+        AlertOrders orders;
+        unsigned ticket;
+} Letter;
+
+static void post(MailFunction function, Letter letter) {
+        mailbox_post(worker_mailbox(letter.gauge->worker), function, g_memdup2(&letter, sizeof(letter)));
 }
 
 static void on_start(void *data) {
@@ -120,41 +152,68 @@ static void on_start(void *data) {
         worker_add(gauge->worker, gauge);
 }
 
-Gauge *gauge_start(Worker *worker, BatteryConfig *config, Mailbox *main_mailbox,
-                   const GaugeCallbacks *callbacks, void *userdata) {
+Gauge *gauge_start(Worker *worker, BatteryConfig *config, const AlertOrders *orders, const GaugeHost *host) {
         Gauge *gauge = g_new(Gauge, 1);
 
         *gauge = (Gauge){
                 .worker = worker,
-                .main_mailbox = main_mailbox,
-                .callbacks = callbacks,
-                .userdata = userdata,
+                .host = *host,
                 .config = battery_config_ref(config),
+                .events = g_array_new(FALSE, FALSE, sizeof(Event)),
+                .orders = *orders,
         };
 
         mailbox_post(worker_mailbox(worker), on_start, gauge);
         return gauge;
 }
 
-typedef struct ConfigMail {
-        Gauge *gauge;
-        BatteryConfig *config;
-} ConfigMail;
-
 static void on_reconfigure(void *data) {
-        g_autofree ConfigMail *mail = data;
-        Gauge *gauge = mail->gauge;
+        g_autofree Letter *letter = data;
 
-        close_chip(gauge);
-        battery_config_unref(gauge->config);
-        gauge->config = mail->config;
-        gauge->poll_due_usec = 0;
+        battery_config_unref(letter->gauge->next_config);
+        letter->gauge->next_config = letter->config;
 }
 
 void gauge_reconfigure(Gauge *gauge, BatteryConfig *config) {
-        ConfigMail mail = { gauge, battery_config_ref(config) };
+        post(on_reconfigure, (Letter){ gauge, .config = battery_config_ref(config) });
+}
 
-        mailbox_post(worker_mailbox(gauge->worker), on_reconfigure, g_memdup2(&mail, sizeof(mail)));
+static void on_orders(void *data) {
+        g_autofree Letter *letter = data;
+
+        letter->gauge->orders = letter->orders;
+        letter->gauge->poll_due_usec = 0;
+}
+
+void gauge_order_alerts(Gauge *gauge, const AlertOrders *orders) {
+        post(on_orders, (Letter){ gauge, .orders = *orders });
+}
+
+static void on_poll_now(void *data) {
+        g_autofree Letter *letter = data;
+
+        letter->gauge->ticket = letter->ticket;
+        letter->gauge->poll_due_usec = 0;
+}
+
+void gauge_poll_now(Gauge *gauge, unsigned ticket) {
+        post(on_poll_now, (Letter){ gauge, .ticket = ticket });
+}
+
+static void on_job(void *data) {
+        Job *job = data;
+
+        if (job->gauge->jobs.length >= JOBS_MAX)
+                finish_job(job, error_set(&job->error, -EBUSY,
+                                          "Too many requests wait for this battery; try again later"));
+        else
+                g_queue_push_tail(&job->gauge->jobs, job);
+}
+
+void gauge_submit(Gauge *gauge, GaugeWork work, DoneFunction done, void *data) {
+        Job job = { gauge, work, done, data };
+
+        mailbox_post(worker_mailbox(gauge->worker), on_job, g_memdup2(&job, sizeof(job)));
 }
 
 static void on_stop(void *data) {

@@ -1,29 +1,71 @@
 #pragma once
 
-/* A battery's other half, on its bus's thread: it finds the chip, polls it and reports. The functions here
- * are for the main loop, and never wait. */
+/* A battery's other half, on its bus's thread: it finds the chip, polls it, keeps it right, and reports. The
+ * functions here are for the main loop, and never wait. */
 
 #include "daemon/clock.h"
 #include "daemon/config/config.h"
+#include "daemon/store/learned.h"
 #include "daemon/worker/worker.h"
 
 /* After this many polls have failed in a row the chip counts as gone, and is identified afresh. */
 #define FAILURES_UNTIL_GONE 3
 
+#define PROBLEM_SIZE 400
+
+typedef enum Outcome {
+        OUTCOME_FAILED,
+        OUTCOME_NO_BATTERY, /* the chip answers, and says so */
+        OUTCOME_READ,
+} Outcome;
+
 typedef struct Report {
+        Outcome outcome;
         Timestamp time;
-        const char *problem; /* if the poll failed; then nothing below counts */
+        int64_t interval_usec; /* until the next routine poll */
+        unsigned ticket;       /* the last that gauge_poll_now() was given before this poll began */
+        char problem[PROBLEM_SIZE];
+        GArray *events; /* of Event */
+
+        /* The rest counts unless the poll failed. */
         ChipInfo chip;
         Reading reading;
+        bool trusted;
+
+        char pack[IDENTITY_SIZE];
+        bool pack_is_certain; /* not so while the serial number is being read again */
+        char model[FINGERPRINT_SIZE];
+        bool restorable;
+
+        const char *active_alerts[ACTIVE_ALERTS_MAX + 1];
+        bool alrt_is_hazard;
+        bool interrupts;
+        const char *alerts_problem; /* static: why this chip cannot use a line */
 } Report;
 
-/* Called in the main loop. */
-typedef struct GaugeCallbacks {
+/* The callbacks run in the main loop. */
+typedef struct GaugeHost {
+        Mailbox *mailbox;
+        Store *store;
         void (*report)(void *userdata, const Report *report);
         void (*gone)(void *userdata); /* the last call, some time after gauge_stop() */
-} GaugeCallbacks;
+        void *userdata;
+} GaugeHost;
 
-Gauge *gauge_start(Worker *worker, BatteryConfig *config, Mailbox *main_mailbox,
-                   const GaugeCallbacks *callbacks, void *userdata);
+typedef struct AlertOrders {
+        Limits limits;
+        Pin pin;
+        bool listening; /* an edge on the line leads to gauge_poll_now() */
+} AlertOrders;
+
+Gauge *gauge_start(Worker *worker, BatteryConfig *config, const AlertOrders *orders, const GaugeHost *host);
 void gauge_reconfigure(Gauge *gauge, BatteryConfig *config);
 void gauge_stop(Gauge *gauge);
+
+void gauge_order_alerts(Gauge *gauge, const AlertOrders *orders);
+void gauge_poll_now(Gauge *gauge, unsigned ticket);
+
+/* 'work' runs on the bus's thread, with an identified chip, and may wait. 'done' follows in the main loop
+ * in any case. */
+typedef int (*GaugeWork)(Gauge *gauge, void *data, GError **error);
+void gauge_submit(Gauge *gauge, GaugeWork work, DoneFunction done, void *data);

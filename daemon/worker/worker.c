@@ -26,10 +26,31 @@ static int64_t serve(Worker *worker) {
         return next_usec;
 }
 
-static void drop_stopped_gauges(Worker *worker) {
-        for (unsigned i = worker->gauges->len; i-- > 0;)
-                if (gauge_is_stopping(worker->gauges->pdata[i]))
-                        gauge_free(g_ptr_array_steal_index(worker->gauges, i));
+void worker_serve_until(Worker *worker, int64_t until_usec) {
+        int64_t next_usec = serve(worker);
+
+        if (now_usec() < until_usec)
+                mailbox_wait(worker->mailbox, MIN(next_usec, until_usec));
+}
+
+/* Runs one procedure if any is due, and yields when the next will be. The gauges take turns. */
+static int64_t run_procedure(Worker *worker) {
+        int64_t next_usec = INT64_MAX;
+
+        for (unsigned i = 0; i < worker->gauges->len; i++) {
+                Gauge *gauge = worker->gauges->pdata[i];
+                int64_t due_usec = gauge_procedure_due(gauge);
+
+                if (due_usec <= now_usec()) {
+                        g_ptr_array_add(worker->gauges, g_ptr_array_steal_index(worker->gauges, i));
+                        gauge_run_procedure(gauge);
+                        return 0;
+                }
+
+                next_usec = MIN(next_usec, due_usec);
+        }
+
+        return next_usec;
 }
 
 static void *run(void *userdata) {
@@ -38,13 +59,12 @@ static void *run(void *userdata) {
         pthread_setname_np(pthread_self(), "gauged-bus");
 
         for (;;) {
-                int64_t next_usec = serve(worker);
+                int64_t poll_usec = serve(worker), procedure_usec = run_procedure(worker);
 
-                drop_stopped_gauges(worker);
                 if (worker->quitting)
                         return NULL;
 
-                mailbox_wait(worker->mailbox, next_usec);
+                mailbox_wait(worker->mailbox, MIN(poll_usec, procedure_usec));
         }
 }
 
@@ -88,4 +108,8 @@ Mailbox *worker_mailbox(Worker *worker) {
 
 void worker_add(Worker *worker, Gauge *gauge) {
         g_ptr_array_add(worker->gauges, gauge);
+}
+
+void worker_remove(Worker *worker, Gauge *gauge) {
+        g_ptr_array_remove(worker->gauges, gauge);
 }

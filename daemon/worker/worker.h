@@ -17,3 +17,7 @@ Mailbox *worker_mailbox(Worker *worker);
 
 /* On the worker's thread. */
 void worker_add(Worker *worker, Gauge *gauge);
+void worker_remove(Worker *worker, Gauge *gauge);
+
+/* For a procedure that waits: serves mail and polls, sleeping no later than then. It may return early. */
+void worker_serve_until(Worker *worker, int64_t until_usec);
