@@ -45,6 +45,8 @@ typedef enum Capability {
         CAPABILITY_HOST_MODEL = BIT(2),       /* it forgets its cell at each reset */
         CAPABILITY_COMPARATORS = BIT(3),
         CAPABILITY_SILENT_FAULTS = BIT(4), /* its protector raises no alert, so it needs frequent polls */
+        CAPABILITY_UNCOUNTED_CELLS =
+                BIT(5), /* it measures one cell of a series, and must be told how many there are */
 } Capability;
 
 /* Those of a named part; all of them for NULL, which may turn out to be any. */
@@ -55,7 +57,7 @@ typedef struct ChipInfo {
         uint8_t address;
         char serial[SERIAL_SIZE]; /* hexadecimal; empty when unknown */
         Capability capabilities;
-        bool sense_resistor_assumed;
+        bool part_assumed, sense_resistor_assumed;
         bool read_only;
         GPtrArray *warnings; /* sentences for the owner about what was assumed or looks wrong */
 } ChipInfo;

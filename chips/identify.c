@@ -65,7 +65,8 @@ Capability chip_part_capabilities(const Part *part) {
         if (!part)
                 return ~0U;
 
-        return part->family->capabilities | (part->internal_sense_nohm ? CAPABILITY_INTERNAL_SENSING : 0);
+        return part->family->capabilities | (part->internal_sense_nohm ? CAPABILITY_INTERNAL_SENSING : 0) |
+               (part->in_series_packs && !part->family->decode_voltages ? CAPABILITY_UNCOUNTED_CELLS : 0);
 }
 
 static const Part *part_by_exact_dev_name(uint16_t dev_name) {
@@ -102,6 +103,12 @@ static const Part *part_by_dev_name(uint16_t dev_name) {
 }
 
 static int adopt_found_part(Chip *chip, uint16_t dev_name, GError **error) {
+        if (dev_name == 0xffff)
+                return error_set(error, -EBADMSG,
+                                 "DevName reads as FFFFh at address 0x%02x; check the bus's wiring and the "
+                                 "chip's supply",
+                                 chip->info.address);
+
         chip->part = part_by_dev_name(dev_name);
         if (!chip->part)
                 return error_set(error, -ENODEV,
@@ -117,9 +124,11 @@ static int adopt_found_part(Chip *chip, uint16_t dev_name, GError **error) {
                 chip_warn(chip,
                           "DevName %04Xh is early silicon that no datasheet covers, so it is only read",
                           dev_name);
-        } else if (chip->part == part_by_name("max17262r"))
+        } else if (chip->part == part_by_name("max17262r")) {
+                chip->info.part_assumed = true;
                 chip_warn(chip, "Assuming a MAX17262R; if it is the H part, say Chip=max17262h, or currents "
                                 "and charges come out three times too large");
+        }
 
         return 0;
 }
@@ -133,7 +142,7 @@ static void adopt_named_part(Chip *chip, uint16_t dev_name) {
                 chip->info.read_only = true;
                 chip_warn(chip,
                           "Named %s, but DevName %04Xh is that of the %s: staying read-only, and the values "
-                          "may be wrong; correct Chip=",
+                          "may be wrong; correct Chip= or --chip",
                           chip->part->name, dev_name, exact->name);
         } else if (found && found->family == chip->part->family)
                 return;

@@ -44,6 +44,8 @@ int chip_options_check(const ChipOptions *options, GError **error) {
         if (model && (!(part->family->capabilities & CAPABILITY_HOST_MODEL) || part->only_read))
                 return error_set(error, -EINVAL, "gauged loads no model into a %s; remove the model's keys",
                                  part->name);
+        if (options->series_cells > 1 && !part->in_series_packs)
+                return error_set(error, -EINVAL, "a %s measures one cell; remove SeriesCells=", part->name);
         if (options->model.copper_trace && part->internal_sense_nohm)
                 return error_set(error, -EINVAL, "a %s senses inside; remove CopperTrace=", part->name);
         if (options->detect_removal && !part->family->detects_removal)
@@ -85,9 +87,8 @@ void chip_choose_sense_resistor(Chip *chip) {
 
 static void check_settings(Chip *chip) {
         const Part *part = chip->part;
-        bool counts_cells = chip->family->decode_voltages;
 
-        if (part->in_series_packs && !counts_cells && chip->options.series_cells == 0)
+        if ((chip->info.capabilities & CAPABILITY_UNCOUNTED_CELLS) && chip->options.series_cells == 0)
                 chip_warn(chip, "A %s cannot count its cells; assuming one. Say SeriesCells= or --cells",
                           part->name);
         if (!part->in_series_packs && chip->options.series_cells > 1)

@@ -54,5 +54,5 @@ install_packages() {
 
     # One unreachable source fails the update, though the others may have all that we need.
     "${apt[@]}" update >&2 || true
-    "${apt[@]}" install --yes --no-install-recommends "${missing[@]}" >&2
+    "${apt[@]}" install --yes --no-install-recommends "${missing[@]}" >/dev/null
 }

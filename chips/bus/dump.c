@@ -9,7 +9,10 @@
 
 typedef struct Parser {
         Dump dump;
-        int last_row; /* -1 before a table's first */
+        int table;       /* -1 before the first */
+        int named_table; /* what the last command line said that the next one is, or -1 */
+        int last_row;    /* -1 before a table's first */
+        bool cut_short;  /* the last row was, so it must stay the last */
 } Parser;
 
 /* What a forum or a mail program does to a table: other spaces, and quotation marks in front. */
@@ -33,10 +36,11 @@ static int row_address(const char *line) {
         return g_ascii_xdigit_value(line[0]) << 4 | g_ascii_xdigit_value(line[1]);
 }
 
-static int parse_cell(const char *cell, size_t length, uint16_t *word, bool *known, GError **error) {
+static int parse_cell(const char *cell, size_t length, bool is_first, uint16_t *word, bool *known,
+                      GError **error) {
         size_t digits = strspn(cell, "0123456789abcdef"), crosses = strspn(cell, "x");
 
-        if (length == 2 && (digits == 2 || crosses == 2))
+        if (is_first && length == 2 && cell[2] == ' ' && (digits == 2 || crosses == 2))
                 return error_set(
                         error, -EINVAL,
                         "this is a byte-mode dump, which lacks the high byte of each register; " REMEDY);
@@ -50,6 +54,7 @@ static int parse_cell(const char *cell, size_t length, uint16_t *word, bool *kno
         return 0;
 }
 
+/* Yields the number of columns up to the last word. */
 static int parse_cells(const char *text, uint16_t *words, bool *known, GError **error) {
         size_t offsets[ROW_WORDS], n = 0;
         uint16_t cell_words[ROW_WORDS];
@@ -61,7 +66,7 @@ static int parse_cells(const char *text, uint16_t *words, bool *known, GError **
                 if (n == ROW_WORDS)
                         return error_set(error, -EINVAL, "this row has more than 8 words; " REMEDY);
 
-                int r = parse_cell(p, length, &cell_words[n], &cell_known[n], error);
+                int r = parse_cell(p, length, n == 0, &cell_words[n], &cell_known[n], error);
                 if (r < 0)
                         return r;
 
@@ -84,20 +89,39 @@ static int parse_cells(const char *text, uint16_t *words, bool *known, GError **
                 known[column] = cell_known[i];
         }
 
-        return 0;
+        return n == 0 || n == ROW_WORDS ? (int) n : (int) (offsets[n - 1] / CELL_WIDTH + 1);
+}
+
+/* A prompt such as "$ i2cdump -y 1 0x0b w" says which table follows. */
+static int table_named_by(const char *line) {
+        const char *command = strstr(line, "i2cdump ");
+
+        for (const char *p = command ? strstr(command, " 0x") : NULL; p; p = strstr(p + 1, " 0x")) {
+                char *end;
+                guint64 address = g_ascii_strtoull(p, &end, 16);
+
+                if (g_str_has_prefix(end + strspn(end, " "), "w"))
+                        return (address & 0xbb) == 0x0b;
+        }
+
+        return -1;
 }
 
 static int begin_table(Parser *p, GError **error) {
-        if (p->dump.n_tables == DUMP_TABLES_MAX)
+        if (p->named_table < 0 && p->table + 1 == DUMP_TABLES_MAX)
                 return error_set(error, -EINVAL,
                                  "a third table begins here; keep one for address 0x36 and one for 0x0b");
 
-        p->dump.n_tables++;
-        p->last_row = -1;
+        p->table = p->named_table >= 0 ? p->named_table : p->table + 1;
+        p->dump.has_table[p->table] = true;
+        p->named_table = p->last_row = -1;
+        p->cut_short = false;
         return 0;
 }
 
 static int parse_line(Parser *p, const char *line, GError **error) {
+        if (table_named_by(line) >= 0)
+                p->named_table = table_named_by(line);
         if (is_word_header(line))
                 return begin_table(p, error);
 
@@ -110,7 +134,7 @@ static int parse_line(Parser *p, const char *line, GError **error) {
                 return 0;
 
         /* People leave the header out. Elsewhere a step back is a slip, not a table. */
-        if (p->dump.n_tables == 0 || (row == 0 && p->last_row > 0)) {
+        if (p->table < 0 || p->named_table >= 0 || (row == 0 && p->last_row > 0)) {
                 int r = begin_table(p, error);
                 if (r < 0)
                         return r;
@@ -118,14 +142,22 @@ static int parse_line(Parser *p, const char *line, GError **error) {
                 return error_set(error, -EINVAL, "row %02x follows row %02x; remove the one that is wrong",
                                  (unsigned) row, (unsigned) p->last_row);
 
-        unsigned table = p->dump.n_tables - 1;
+        if (p->cut_short)
+                return error_set(error, -EINVAL,
+                                 "row %02x, before this one, has fewer than 8 words; write XXXX for each "
+                                 "that is missing",
+                                 (unsigned) p->last_row);
+
+        int n_columns = parse_cells(line + strlen("00:"), p->dump.words[p->table] + row,
+                                    p->dump.known[p->table] + row, error);
+
         p->last_row = row;
-        return parse_cells(line + strlen("00:"), p->dump.words[table] + row, p->dump.known[table] + row,
-                           error);
+        p->cut_short = n_columns > 0 && n_columns < ROW_WORDS;
+        return n_columns;
 }
 
 int dump_parse(const char *name, char *const *lines, Dump *ret, GError **error) {
-        Parser parser = { .last_row = -1 };
+        Parser parser = { .table = -1, .named_table = -1, .last_row = -1 };
 
         for (unsigned i = 0; lines[i]; i++) {
                 g_autofree char *line = normalise(lines[i]);
@@ -135,8 +167,12 @@ int dump_parse(const char *name, char *const *lines, Dump *ret, GError **error) 
                         return error_prefix(error, r, "%s:%u: ", name, i + 1);
         }
 
-        if (parser.dump.n_tables == 0)
+        if (parser.table < 0)
                 return error_set(error, -EINVAL, "%s: there is no register table in it; " REMEDY, name);
+        if (parser.dump.has_table[1] && parser.dump.known[0][0] &&
+            memcmp(parser.dump.words[0], parser.dump.words[1], sizeof(parser.dump.words[0])) == 0)
+                return error_set(error, -EINVAL,
+                                 "%s: its two tables are the same; take the second from address 0x0b", name);
 
         *ret = parser.dump;
         return 0;
@@ -151,7 +187,7 @@ static int dump_read(Bus *base, uint8_t address, uint8_t reg, uint16_t *words, s
         const Dump *dump = &((DumpBus *) base)->dump;
         unsigned table = address == BUS_RECORDED_ADDRESS ? 0 : 1;
 
-        if (table >= dump->n_tables)
+        if (!dump->has_table[table])
                 return -ENXIO;
         if (!dump->known[table][reg])
                 return -EIO;

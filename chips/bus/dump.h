@@ -10,7 +10,7 @@
 #define DUMP_TABLE_WORDS 256
 
 typedef struct Dump {
-        unsigned n_tables;
+        bool has_table[DUMP_TABLES_MAX];
         uint16_t words[DUMP_TABLES_MAX][DUMP_TABLE_WORDS];
         bool known[DUMP_TABLES_MAX][DUMP_TABLE_WORDS];
 } Dump;

@@ -43,8 +43,8 @@ const char *client_battery_name(GaugedObject *battery) {
 }
 
 static int compare_names(const void *a, const void *b) {
-        return strcmp(client_battery_name(*(GaugedObject *const *) a),
-                      client_battery_name(*(GaugedObject *const *) b));
+        return strverscmp(client_battery_name(*(GaugedObject *const *) a),
+                          client_battery_name(*(GaugedObject *const *) b));
 }
 
 GPtrArray *client_list_batteries(GDBusObjectManager *client, const char *name) {
@@ -72,7 +72,7 @@ int client_choose_battery(GDBusObjectManager *client, const char *name, GaugedOb
         if (all->len == 0)
                 return error_set(error, -ENOENT,
                                  "gauged has no batteries; add one to gauged.conf, for which "
-                                 "'gaugectl probe --emit-config' prints the lines");
+                                 "'gaugectl probe --bus BUS --emit-config' prints the lines");
 
         g_autoptr(GString) names = g_string_new(NULL);
         for (unsigned i = 0; i < all->len; i++)

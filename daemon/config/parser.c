@@ -145,6 +145,9 @@ static int assign(Parser *p, const char *name, const char *value, GError **error
         g_hash_table_insert(p->lines_by_field, field, GUINT_TO_POINTER(p->line));
 
         int r = key->parse(&(Assignment){ key, value, p->directory, field, p->root }, error);
+        if (r < 0 && strpbrk(value, "#;"))
+                return error_prefix(error, r, "%s (a comment needs a space before it): ", key->name);
+
         return r < 0 ? error_prefix(error, r, "%s: ", key->name) : 0;
 }
 

@@ -6,7 +6,7 @@ gauged - battery daemon for ModelGauge m5 fuel gauges
 
 # SYNOPSIS
 
-*gauged* [*--config* _FILE_] [*--state-dir* _DIR_] [*--check-config*]
+*gauged* [*--config* _FILE_] [*--state-dir* _DIR_] [*--check-config* | *--restore*]
 
 # DESCRIPTION
 
@@ -29,6 +29,10 @@ by itself.
 *--check-config*
 	Check the configuration and exit. No chip is touched.
 
+*--restore*
+	Undo on each chip what a daemon that crashed may have left changed, and exit.
+	The unit runs this after every stop.
+
 *--version*, *--help*
 	Show the version, or the options.
 
@@ -38,7 +42,7 @@ by itself.
 	Reload the configuration. A bad file is logged and leaves the old settings.
 
 *SIGTERM*, *SIGINT*
-	Flush the history and exit.
+	Save the learned parameters, flush the history and exit.
 
 # ENVIRONMENT
 

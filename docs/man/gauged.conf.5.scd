@@ -30,7 +30,8 @@ has the unit given below in brackets.
 # [Daemon]
 
 *PollInterval=* (s)
-	How often each chip is read: 10ms to 1h. Default: 5s.
+	How often each chip is read: 10ms to 1h. Default: 5s; 30s while *AlertGpio=*
+	is in use, except on a MAX1730x, whose protector raises no alert.
 
 # [History]
 
@@ -68,6 +69,80 @@ One section for each battery. The name has up to 64 bytes.
 
 *ReadOnly=*
 	With *yes*, nothing is ever written to the chip. Default: *no*.
+
+## The cell's model
+
+A MAX1726x or MAX20357 forgets its cell at each reset. With *DesignCapacity=* or
+*ModelFile=*, gauged sets it up. Voltages are of one cell.
+
+*DesignCapacity=* (mAh)
+	What the cell holds when new. Selects the EZ model.
+
+*TerminationCurrent=* (mA)
+	Where the charger stops. Default: a tenth of the capacity.
+
+*EmptyVoltage=*, *RecoveryVoltage=* (V)
+	0 % is reached at the first and left at the second. Default: 3.3V and 3.88V;
+	for LiFePO4, 2.8V and 3.2V.
+
+*ChargeVoltage=* (V)
+	Above 4.275V the gauge takes its high-voltage model. Default: 4.2V.
+
+*Chemistry=*
+	*cobalt* (the default; also *li-ion*, *lipo*), *nca* (*ncr*) or *lifepo4* (*lfp*).
+	LiFePO4 gauges poorly without a model file.
+
+*ModelFile=*
+	The vendor's short or full _.ini_ file, in place of the keys above. It holds raw
+	words, so it must have been made for this sense resistor.
+
+*Thermistor=*, *ThermistorResistance=* (kOhm)
+	The B value (*3435*, *3974* or *4550*) and *10kOhm* (the default) or *100kOhm*.
+	Default: *none*, which gauges on the die's temperature.
+
+*CopperTrace=*
+	*yes* if the sense resistor is a trace, whose resistance follows temperature.
+
+*FullHold=*, *EmptyHold=* (%)
+	Stay at 99 % until full is detected (default: *yes*), and at this percentage
+	until the empty voltage (default: 1%; up to 15.5%, or *off*).
+
+## Which pack it is
+
+*GaugeLocation=*
+	*pack* (the default): the chip's serial number names the pack. *board*: the
+	chip stays when the pack goes, and the next two keys apply.
+
+*PackName=*
+	Names the pack. Change it when you change the pack.
+
+*DetectRemoval=*
+	*yes* if the thermistor is in the pack, so that the chip sees it go
+	(MAX1720x, MAX1726x, MAX20357). After a removal, learning starts afresh.
+
+## Alerts
+
+*gaugectl alert* overrides these limits. Each is *off* by default.
+
+*AlertGpio=*
+	The line that ALRT is wired to: its name, _CHIP_*:*_OFFSET_ as in *gpiochip0:17*,
+	or *sim:*_SOCKET_. Batteries may share one. Without it, alerts come from polling.
+
+*AlertVoltageLow=*, *AlertVoltageHigh=* (V)
+	Of one cell.
+
+*AlertCurrentLow=*, *AlertCurrentHigh=* (mA)
+	Positive while charging.
+
+*AlertTemperatureLow=*, *AlertTemperatureHigh=* (C)
+
+*AlertChargeLow=*, *AlertChargeHigh=* (%)
+
+*AlertOvercurrent=*, *AlertShortCircuit=* (mA)
+	Of discharge, for the MAX1720x's comparators, which see short spikes.
+
+*AlertPercentStep=*
+	With *yes*, every whole percent is announced.
 
 # SEE ALSO
 

@@ -25,9 +25,13 @@ def test_routine_poll_takes_at_most_four_transfers(daemon, fake_i2c, wait_until,
     battery = section("Battery main", Bus=DEVICE, ReadOnly="yes", **dump.settings)
     daemon(config(battery, poll="10ms"), i2c.env)
 
-    wait_until(lambda: len(poll_starts(i2c)) > 15, "15 polls")
-    routine = poll_starts(i2c)[4:15]
-    assert max(later - earlier for earlier, later in zip(routine, routine[1:])) <= 4
+    # The learned parameters are archived once, some time after the start.
+    def transfers_of_the_last_polls():
+        starts = poll_starts(i2c)[-11:]
+        return [later - earlier for earlier, later in zip(starts, starts[1:])]
+
+    wait_until(lambda: len(counts := transfers_of_the_last_polls()) == 10 and max(counts) <= 4,
+               lambda: f"ten polls in a row of at most 4 transfers, not {transfers_of_the_last_polls()}")
     assert not i2c.writes
 
 

@@ -170,3 +170,28 @@ def test_another_familys_chip_stays_read_only(daemon, fake_i2c):
     gauged.wait_for(Chip="max17205", ReadOnly=True)
     assert any("max17301" in line.lower() for line in gauged.log_lines("main: "))
     assert not i2c.writes
+
+
+def test_row_that_lost_a_word_is_refused(gaugectl, tmp_path):
+    lines = Dump("max17205-2s-discharging").path.read_text().splitlines()
+    lines[2] = lines[2][:4] + lines[2][9:]
+    (tmp_path / "dump").write_text("\n".join(lines))
+
+    assert "dump:4: row 08" in gaugectl("probe", "--dump", tmp_path / "dump", status=1).stderr
+
+
+def test_prompts_say_which_table_is_which(gaugectl, tmp_path):
+    dump = Dump("max17205-2s-discharging")
+    lines = dump.path.read_text().splitlines()
+    swapped = ["$ i2cdump -y 1 0x0b w", *lines[33:], "$ i2cdump -y 1 0x36 w", *lines[:33]]
+    (tmp_path / "dump").write_text("\n".join(swapped))
+
+    dump.check(gaugectl.json("probe", "--dump", tmp_path / "dump"))
+
+
+def test_emitted_configuration_keeps_guesses_as_comments(gaugectl):
+    def emitted(name, *options):
+        return gaugectl("probe", "--dump", Dump(name).path, "--emit-config", *options).stdout.splitlines()
+
+    assert "#SenseResistor=10mOhm" in emitted("max17260-charging")
+    assert "SenseResistor=50mOhm" in emitted("max20357-charging", "--chip=max20357", "--rsense=50")

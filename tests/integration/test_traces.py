@@ -36,7 +36,8 @@ def test_replay(daemon, simulator, gaugectl, name, part, clips):
         pytest.skip("../shared/traces is absent")
 
     chip = simulator(part, trace=path, rsense="10mOhm", capacity="2900mAh")
-    gauged = daemon(config(simulated(chip, SenseResistor="10mOhm"), poll="10ms"))
+    # Read-only, since a procedure's waits would move the clock off the rows.
+    gauged = daemon(config(simulated(chip, SenseResistor="10mOhm", ReadOnly="yes"), poll="10ms"))
 
     now, seen = 0, []
     for row in selection(load(path)):

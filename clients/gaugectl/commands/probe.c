@@ -103,20 +103,26 @@ static int print_config(const char *bus_name, const ChipOptions *chip_options, c
                                  "'%s' cannot be written in a configuration file; give it a plainer name",
                                  bus_name);
 
-        printf("[Battery main]\n%s\nChip=%s\nAddress=0x%02x\n", bus_line, info->part, info->address);
+        g_autofree char *resistor = quantity_format(reading->sense_resistor_ohm.nano, DIMENSION_RESISTANCE);
 
-        if (!(info->capabilities & CAPABILITY_INTERNAL_SENSING) && reading->sense_resistor_ohm.known) {
-                g_autofree char *resistor =
-                        quantity_format(reading->sense_resistor_ohm.nano, DIMENSION_RESISTANCE);
+        /* What is only guessed stays a comment, so that the daemon goes on warning of it. */
+        printf("[Battery main]\n%s\n%sChip=%s\nAddress=0x%02x\n", bus_line,
+               info->part_assumed ? "# Another part has the same DevName; see the warning.\n#" : "",
+               info->part, info->address);
 
-                if (info->sense_resistor_assumed)
-                        puts("# This value is assumed. Check it against the board: all currents and "
-                             "capacities scale with it.");
+        if (info->sense_resistor_assumed)
+                printf("# This value is assumed. Put in the board's: all currents and capacities scale with "
+                       "it.\n"
+                       "#SenseResistor=%s\n",
+                       resistor);
+        else if (!(info->capabilities & CAPABILITY_INTERNAL_SENSING) ||
+                 chip_options->sense_resistor_nohm > 0)
                 printf("SenseResistor=%s\n", resistor);
-        }
 
-        if (chip_options->series_cells > 0)
+        if ((info->capabilities & CAPABILITY_UNCOUNTED_CELLS) && chip_options->series_cells > 0)
                 printf("SeriesCells=%u\n", chip_options->series_cells);
+        else if (info->capabilities & CAPABILITY_UNCOUNTED_CELLS)
+                puts("# This chip cannot count its cells.\n#SeriesCells=2");
 
         if (info->capabilities & CAPABILITY_HOST_MODEL)
                 puts("# This chip forgets its cell at each reset. Put in your cell's values, and gauged "

@@ -21,7 +21,8 @@ static int run(const Invocation *invocation, GError **error) {
         }
 
         if (views->len == 0)
-                puts("No batteries are configured. 'gaugectl probe --emit-config' prints the lines for "
+                puts("No batteries are configured. 'gaugectl probe --bus BUS --emit-config' prints the "
+                     "lines for "
                      "gauged.conf.");
 
         for (unsigned i = 0; i < views->len; i++) {

@@ -17,7 +17,7 @@ PROTECTOR = f"{NAME}.Protector"
 
 
 def battery_path(name):
-    label = "".join(chr(b) if bytes([b]).isalnum() else f"_{b:02x}" for b in name.encode())
+    label = "".join(chr(b) if bytes([b]).isalnum() or b == ord("_") else f"_{b:02x}" for b in name.encode())
     return f"{ROOT}/batteries/{label}"
 
 
