@@ -3,6 +3,8 @@ interface_xml = files(
   'org.gauged.Gauged1.Battery.xml',
   'org.gauged.Gauged1.History.xml',
   'org.gauged.Gauged1.Learned.xml',
+  'org.gauged.Gauged1.LifeLog.xml',
+  'org.gauged.Gauged1.Manager.xml',
   'org.gauged.Gauged1.Protector.xml',
 )
 

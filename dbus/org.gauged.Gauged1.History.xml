@@ -26,5 +26,33 @@
       <arg name="samples" type="a(xxsb(ddd)(ddd)(ddd)(ddd)dad)" direction="out"/>
       <arg name="next_usec" type="x" direction="out"/>
     </method>
+    <!--
+      GetSessions:
+      @sessions: Each charge and discharge that began in the range, oldest first, up to 1000 a call. A row
+        has: its start; its length in microseconds; "charge" or "discharge"; whether it is still going on; the
+        percentage at its start and at its end; the charge (mAh) and the energy (Wh) that it moved and its peak
+        current (A), all as magnitudes; and its lowest and highest temperature.
+      @next_usec: 0, or the since_usec with which to ask for the rest.
+    -->
+    <method name="GetSessions">
+      <arg name="since_usec" type="x" direction="in"/>
+      <arg name="until_usec" type="x" direction="in"/>
+      <arg name="sessions" type="a(xxsbddddddd)" direction="out"/>
+      <arg name="next_usec" type="x" direction="out"/>
+    </method>
+    <!--
+      GetHealth:
+      @days: One row for each day (UTC) on which the pack was seen, oldest first, up to 1000 a call. A row has:
+        the day's start; the cycles, the full and the design capacity (mAh), the health (%) and the resistance
+        (mOhm) at its end; the seconds for which the pack was watched, was above 45 degrees Celsius, and was
+        at 95 % or more; and the largest difference between its cells (V).
+      @next_usec: 0, or the since_usec with which to ask for the rest.
+    -->
+    <method name="GetHealth">
+      <arg name="since_usec" type="x" direction="in"/>
+      <arg name="until_usec" type="x" direction="in"/>
+      <arg name="days" type="a(xddddddddd)" direction="out"/>
+      <arg name="next_usec" type="x" direction="out"/>
+    </method>
   </interface>
 </node>

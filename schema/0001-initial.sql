@@ -71,3 +71,24 @@ CREATE TABLE settings (
     billionths INTEGER,
     PRIMARY KEY (battery, topic, name)
 ) WITHOUT ROWID;
+
+-- The pages of a chip's own log. Extremes cover the time since the page before.
+CREATE TABLE lifelog (
+    pack TEXT NOT NULL,
+    page INTEGER NOT NULL,
+    age_hours REAL,
+    cycles REAL,
+    capacity_mah REAL,
+    full_capacity_mah REAL,
+    voltage_v REAL,
+    voltage_min_v REAL,
+    voltage_max_v REAL,
+    current_min_a REAL,
+    current_max_a REAL,
+    temperature_c REAL,
+    temperature_min_c REAL,
+    temperature_max_c REAL,
+    failures TEXT NOT NULL,
+    words TEXT NOT NULL,
+    PRIMARY KEY (pack, page)
+) WITHOUT ROWID;
