@@ -34,6 +34,11 @@ def wait_for_interrupts(gauged, gauge, name="main"):
     gauged.wait_for(name, Present=True)
 
 
+def wait_until_idle(gauged, name="main"):
+    """A start or an edge brings several polls in a row, and a late one would find the next flag unasked."""
+    wait_until(lambda: time.time() - gauged.properties(name)["UpdateTimeUSec"] / 1e6 > 1.5, "polls to cease")
+
+
 def wait_for_problem(gauged, name="main"):
     mode, problem = wait_until(lambda: (now := delivery(gauged, name))[1] and now, f"a problem with {name}")
     assert mode == "polling"
@@ -60,6 +65,7 @@ def test_edge_gives_a_signal(alrt, gauge, daemon, signals, libgpiod):
     gauged = daemon(config(battery(gauge), poll=NEVER))
     wait_for_interrupts(gauged, gauge)
     assert SONAMES[libgpiod] in Path(f"/proc/{gauged.process.pid}/maps").read_text()
+    wait_until_idle(gauged)
 
     # The control: all but the edge. There is no poll to wait for, and that is the point.
     gauge.flag_low_voltage(LOW)
@@ -89,12 +95,14 @@ def test_two_batteries_spell_one_line_differently(alrt, gauge, daemon, signals, 
     gauged = daemon(config(battery(gauge), battery(other, spelling.format(alrt.chip), "other"), poll=NEVER))
     wait_for_interrupts(gauged, gauge)
     wait_for_interrupts(gauged, other, "other")
+    wait_until_idle(gauged, "other")
 
     other.flag_low_voltage(LOW)
     hold_until_cleared(alrt, other)
     expect_alert(signals, "other")
     assert alerts(signals) == []
 
+    wait_until_idle(gauged)
     gauge.flag_low_voltage(LOW)
     hold_until_cleared(alrt, gauge)
     expect_alert(signals)
@@ -109,7 +117,7 @@ def test_stuck_line_falls_back_to_polling(alrt, gauge, daemon, signals, from_sta
         wait_for_interrupts(gauged, gauge)
         alrt.pull_low()
 
-    assert "low" in wait_for_problem(gauged)
+    assert "stuck low" in wait_for_problem(gauged)
     gauge.set_voltage(LOW)
     expect_alert(signals)
 
@@ -150,6 +158,7 @@ def test_smbus_only_adapter(alrt, daemon, signals):
     gauged = daemon(config(battery(gauge), poll=NEVER))
     wait_for_interrupts(gauged, gauge)
     assert gauged.properties()["CurrentAmps"] == pytest.approx(gauge.dump.expected["current_a"])
+    wait_until_idle(gauged)
 
     gauge.flag_low_voltage(LOW)
     hold_until_cleared(alrt, gauge)
