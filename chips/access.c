@@ -25,6 +25,21 @@ int chip_read_words(Chip *chip, uint16_t address, uint16_t *words, size_t count)
         return r == -EREMOTEIO ? -ENXIO : r;
 }
 
+int chip_read_table(Chip *chip, Register reg, unsigned index, uint16_t *words, size_t count) {
+        int r = chip->bus->can_burst ? chip_read_words(chip, chip_address_of(chip, reg, index), words, count)
+                                     : -EIO;
+        if (r != -EIO)
+                return r;
+
+        for (unsigned i = 0; i < count; i++) {
+                r = chip_read_words(chip, chip_address_of(chip, reg, index + i), words + i, 1);
+                if (r < 0)
+                        return r;
+        }
+
+        return 0;
+}
+
 int chip_read_stable_at(Chip *chip, Register reg, unsigned index, uint16_t *ret) {
         int32_t last = -1;
 

@@ -4,6 +4,7 @@
 
 #include "chips/alerts.h"
 #include "chips/family.h"
+#include "chips/lifelog.h"
 #include "chips/upkeep.h"
 
 #define ADDRESS_COUNT 0x200
@@ -97,6 +98,9 @@ void chip_warn(Chip *chip, const char *format, ...) G_GNUC_PRINTF(2, 3);
 /* access.c: one transfer, tried again where that may help. */
 int chip_read_words(Chip *chip, uint16_t address, uint16_t *words, size_t count);
 
+/* Words of a table, in one burst where the bus can. */
+int chip_read_table(Chip *chip, Register reg, unsigned index, uint16_t *words, size_t count);
+
 /* Nothing on the bus has a checksum, so these read until two answers agree. The first also refreshes
  * 'words'. */
 int chip_read_stable(Chip *chip, Register reg, uint16_t *ret);
@@ -113,9 +117,10 @@ int chip_clear_status(Chip *chip, uint16_t flags);
 typedef enum Command {
         COMMAND_NONE = 0x0000,
         COMMAND_SOFT_WAKEUP = 0x0090,
+        COMMAND_RECALL_PAGE = 0xe200, /* with the page in the low byte */
 } Command;
 
-int chip_command(Chip *chip, Command command);
+int chip_command(Chip *chip, uint16_t command);
 
 /* Closes the write protection, if it is open. A function that writes holds a PROTECT_ON_RETURN(). */
 int chip_protect(Chip *chip);
@@ -150,6 +155,13 @@ int chip_clear_reset_flags(Chip *chip);
 /* learned.c */
 int64_t chip_cycles_percent(const Chip *chip, uint16_t word);
 uint16_t chip_cycles_word(const Chip *chip, int64_t cycles_percent);
+
+/* nv-window.c */
+int chip_nv_check_supply(const Chip *chip, GError **error);
+int chip_nv_recall(Chip *chip, uint16_t command, uint16_t ret[static LOG_PAGE_WORDS]);
+
+/* protector.c: the permanent failures in a word of nBattStatus. */
+void chip_name_failures(uint16_t batt_status, const char *names[static FLAGS_MAX + 1]);
 
 /* options.c */
 void chip_choose_sense_resistor(Chip *chip);

@@ -47,6 +47,7 @@ typedef enum Capability {
         CAPABILITY_SILENT_FAULTS = BIT(4), /* its protector raises no alert, so it needs frequent polls */
         CAPABILITY_UNCOUNTED_CELLS =
                 BIT(5), /* it measures one cell of a series, and must be told how many there are */
+        CAPABILITY_LIFE_LOG = BIT(6),
 } Capability;
 
 /* Those of a named part; all of them for NULL, which may turn out to be any. */

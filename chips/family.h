@@ -58,7 +58,10 @@ typedef enum Register {
         REG_PROT_ALRT,
         REG_CHG_STAT,
         REG_NCONFIG,
+        REG_NNV_CFG0,
         REG_NNV_CFG2,
+        REG_NV_WINDOW,
+        REG_AGE_FORECAST,
         REG_NLEARNED,
 
         REG_RCOMP0,
@@ -116,6 +119,21 @@ typedef struct ProtectorBit {
         bool (*is_possible)(const Chip *chip);
 } ProtectorBit;
 
+/* Where a recall command puts some of the log's flag words in the window. */
+typedef struct FlagSpan {
+        uint16_t command; /* 0 ends the list */
+        unsigned first, count;
+} FlagSpan;
+
+typedef struct NvLayout {
+        unsigned n_pages;
+        uint16_t first_page_command;
+        const FlagSpan *written, *valid;
+        unsigned forecast_step_percent;
+} NvLayout;
+
+extern const NvLayout max1720x_nv, max1730x_nv, max17332_nv;
+
 typedef struct Family {
         Location registers[REG_COUNT];
         Capability capabilities;
@@ -126,6 +144,7 @@ typedef struct Family {
         /* Optional; without it the pack's voltage is VCell times the configured number of cells. */
         void (*decode_voltages)(const Chip *chip, Reading *reading);
 
+        const NvLayout *nv;
         bool has_write_protection;
         bool detects_removal;
         uint16_t config2_commands; /* bits that start something when they are written back as read */

@@ -48,3 +48,14 @@ int format_encode(Format format, int64_t value, int64_t sense_resistor_nohm, uin
         *ret = (uint16_t) (int32_t) steps;
         return 0;
 }
+
+void format_decode_extremes(Format format, uint16_t word, int64_t sense_resistor_nohm, Value *min,
+                            Value *max) {
+        int64_t low = format_decode(format, (uint16_t) (word << 8), sense_resistor_nohm);
+        int64_t high = format_decode(format, word & 0xff00, sense_resistor_nohm);
+
+        if (low <= high) {
+                *min = value_of(low);
+                *max = value_of(high);
+        }
+}

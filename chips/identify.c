@@ -65,7 +65,8 @@ Capability chip_part_capabilities(const Part *part) {
         if (!part)
                 return ~0U;
 
-        return part->family->capabilities | (part->internal_sense_nohm ? CAPABILITY_INTERNAL_SENSING : 0) |
+        return part->family->capabilities | (part->family->nv ? CAPABILITY_LIFE_LOG : 0) |
+               (part->internal_sense_nohm ? CAPABILITY_INTERNAL_SENSING : 0) |
                (part->in_series_packs && !part->family->decode_voltages ? CAPABILITY_UNCOUNTED_CELLS : 0);
 }
 

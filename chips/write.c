@@ -89,8 +89,9 @@ int chip_write(Chip *chip, Register reg, uint16_t word) {
 
 /* The gate before the command register: harmless words stand next to fatal ones there. Nothing is retried.
  */
-int chip_command(Chip *chip, Command command) {
-        if (command != COMMAND_NONE && command != COMMAND_SOFT_WAKEUP)
+int chip_command(Chip *chip, uint16_t command) {
+        if (command != COMMAND_NONE && command != COMMAND_SOFT_WAKEUP &&
+            !(chip->family->nv && (command & 0xff00) == COMMAND_RECALL_PAGE))
                 return -EINVAL;
 
         int r = unprotect(chip);

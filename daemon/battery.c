@@ -137,6 +137,7 @@ static void take_reading(Battery *battery, const Report *report) {
                 .restorable = report->restorable,
                 .time = report->time,
                 .reading = report->reading,
+                .details = report->details,
         };
         memcpy(status->serial, report->chip.serial, sizeof(status->serial));
         memcpy(status->model, report->model, sizeof(status->model));

@@ -19,6 +19,7 @@ typedef struct BatteryStatus {
         char model[FINGERPRINT_SIZE];
         Timestamp time;
         Reading reading;
+        Details details;
         const char *active_alerts[ACTIVE_ALERTS_MAX + 1];
 } BatteryStatus;
 

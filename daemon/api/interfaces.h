@@ -12,6 +12,6 @@ typedef struct Interface {
 } Interface;
 
 extern const Interface alerts_interface, battery_interface, history_interface, learned_interface,
-        protector_interface;
+        lifelog_interface, protector_interface;
 
 #define STATUS(member) offsetof(Battery, status.member)

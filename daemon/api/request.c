@@ -141,7 +141,8 @@ static int on_uid(sd_bus_message *answer, void *userdata, sd_bus_error *unused) 
                 return refuse(request, -EACCES,
                               "The bus cannot say who is calling; stay connected until the answer comes");
 
-        return request->uid == 0 || request->uid == geteuid() ? proceed(request) : ask_polkit(request);
+        return !request->action || request->uid == 0 || request->uid == geteuid() ? proceed(request)
+                                                                                  : ask_polkit(request);
 }
 
 static unsigned count_from(const Manager *manager, const char *sender) {

@@ -7,6 +7,7 @@
 
 #include "daemon/battery.h"
 
+#define ACTION_NONE NULL /* for what only reads */
 #define ACTION_CHANGE_SETTINGS "org.gauged.change-settings"
 #define ACTION_CONTROL_CHARGING "org.gauged.control-charging"
 #define ACTION_IRREVERSIBLE "org.gauged.irreversible"

@@ -4,6 +4,7 @@
 
 #include "daemon/worker/gauge.h"
 #include "daemon/worker/keeper.h"
+#include "daemon/worker/lifelog.h"
 
 struct Gauge {
         Worker *worker;
@@ -21,7 +22,9 @@ struct Gauge {
         unsigned n_failures, ticket;
         int64_t poll_due_usec;
         GArray *events; /* for the next report */
+        Details details;
         Keeper keeper;
+        LogReader log_reader;
 
         AlertOrders orders;
         AlertState alerts;
@@ -32,6 +35,9 @@ struct Gauge {
 int64_t gauge_procedure_due(const Gauge *gauge);
 /* The last one frees the gauge. */
 void gauge_run_procedure(Gauge *gauge);
+
+/* Whether there is a chip that answers, has its state, and whose pack is known. */
+bool gauge_is_ready(const Gauge *gauge);
 
 /* For procedures. -ECANCELED when the chip is lost, or the gauge must stop. */
 int gauge_wait(void *gauge, int64_t usec);

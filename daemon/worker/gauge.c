@@ -95,8 +95,25 @@ static void gauge_free(Gauge *gauge) {
         g_free(gauge);
 }
 
+bool gauge_is_ready(const Gauge *gauge) {
+        return gauge->chip && gauge->n_failures == 0 && gauge->keeper.identified && keeper_is_settled(&gauge->keeper);
+}
+
+/* The first that is due, or else the one that will be next. */
+static const Duty *next_duty(const Gauge *gauge) {
+        static const Duty keeper_duty = { keeper_due, keeper_run };
+        static const Duty *const duties[] = { &keeper_duty, &lifelog_duty };
+        const Duty *next = duties[0];
+
+        for (size_t i = 1; i < G_N_ELEMENTS(duties) && next->due(gauge) > now_usec(); i++)
+                if (duties[i]->due(gauge) < next->due(gauge))
+                        next = duties[i];
+
+        return next;
+}
+
 int64_t gauge_procedure_due(const Gauge *gauge) {
-        return gauge->stopping || gauge->next_config || gauge->jobs.length > 0 ? 0 : keeper_due(gauge);
+        return gauge->stopping || gauge->next_config || gauge->jobs.length > 0 ? 0 : next_duty(gauge)->due(gauge);
 }
 
 void gauge_run_procedure(Gauge *gauge) {
@@ -107,8 +124,8 @@ void gauge_run_procedure(Gauge *gauge) {
         gauge->busy = true;
         if (leaves || changes)
                 let_go_of_chip(gauge);
-        else if (keeper_due(gauge) <= now_usec())
-                keeper_run(gauge);
+        else if (next_duty(gauge)->due(gauge) <= now_usec())
+                next_duty(gauge)->run(gauge);
         else if ((job = g_queue_pop_head(&gauge->jobs)))
                 r = run_job(gauge, job);
         gauge->busy = false;

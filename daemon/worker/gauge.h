@@ -19,6 +19,18 @@ typedef enum Outcome {
         OUTCOME_READ,
 } Outcome;
 
+/* What procedures have found out about the chip. It goes along with each report. */
+typedef struct Details {
+        Value log_progress, forecast_cycles;
+        const char *forecast_problem;
+} Details;
+
+/* A procedure that a gauge runs by itself. */
+typedef struct Duty {
+        int64_t (*due)(const Gauge *gauge); /* when, or INT64_MAX */
+        void (*run)(Gauge *gauge);
+} Duty;
+
 typedef struct Report {
         Outcome outcome;
         Timestamp time;
@@ -31,6 +43,7 @@ typedef struct Report {
         ChipInfo chip;
         Reading reading;
         bool trusted;
+        Details details;
 
         char pack[IDENTITY_SIZE];
         bool pack_is_certain; /* not so while the serial number is being read again */

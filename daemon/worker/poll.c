@@ -47,6 +47,8 @@ static int open_chip(Gauge *gauge, Reading *ret, GError **error) {
 
         chip_set_wait_function(gauge->chip, gauge_wait, gauge);
         gauge->thresholds_refused = false;
+        gauge->details = (Details){};
+        gauge->log_reader = (LogReader){};
         keeper_chip_opened(gauge);
         return 0;
 }
@@ -156,6 +158,7 @@ static void poll_chip(Gauge *gauge, Report *report) {
                 look_again_usec = serve_alerts(gauge, report);
                 report->chip = *chip_info(gauge->chip);
                 g_ptr_array_ref(report->chip.warnings);
+                report->details = gauge->details;
                 keeper_describe(gauge, report);
         }
 
