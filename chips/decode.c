@@ -25,8 +25,8 @@ static void decode_voltages(const Chip *chip, Reading *reading) {
         }
 
         reading->voltage_v = chip_value(chip, REG_VCELL, FORMAT_VOLTAGE);
-        if (chip->part->in_series_packs)
-                reading->voltage_v.nano *= MAX(chip->options.series_cells, 1U);
+        reading->series_cells = chip->part->in_series_packs ? MAX(chip->options.series_cells, 1U) : 1;
+        reading->voltage_v.nano *= reading->series_cells;
 }
 
 static bool is_ruled_out(const Chip *chip, const ProtectorBit *meaning) {
@@ -131,5 +131,6 @@ void chip_decode(const Chip *chip, Reading *ret) {
         if (flow.nano > 0)
                 ret->time_to_full_s = decode_estimate(chip, REG_TTF);
 
+        ret->is_at_rest = chip_direction(chip, flow) == 0;
         ret->state = decode_state(chip, ret, flow);
 }

@@ -12,7 +12,8 @@
 static void decode_voltages(const Chip *chip, Reading *reading) {
         unsigned n_cells = chip->known[REG_PACK_CFG] ? bits(chip->words[REG_PACK_CFG], 3, 0) : 0;
 
-        if (!chip->part->in_series_packs || n_cells == 1) {
+        reading->series_cells = chip->part->in_series_packs ? n_cells : 1;
+        if (reading->series_cells == 1) {
                 reading->voltage_v = chip_value(chip, REG_VCELL, FORMAT_VOLTAGE);
                 return;
         }

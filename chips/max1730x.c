@@ -70,6 +70,7 @@ static const ProtectorBit max17320_protector_bits[] = {
 static void max17320_decode_voltages(const Chip *chip, Reading *reading) {
         unsigned n_cells = bits(chip->words[REG_PACK_CFG], 1, 0) + 2;
 
+        reading->series_cells = chip->known[REG_PACK_CFG] ? n_cells : 0;
         if (chip->known[REG_BATT])
                 reading->voltage_v = value_of(chip->words[REG_BATT] * MAX17320_BATT_STEP_NV);
         if (chip->known[REG_PACK_CFG] && n_cells <= CELLS_MAX)

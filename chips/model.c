@@ -153,6 +153,14 @@ int model_encode(const ModelSettings *s, int64_t sense_resistor_nohm, Model **re
         return 0;
 }
 
+Chemistry model_chemistry(const ModelSettings *settings) {
+        if (settings->file &&
+            bits(settings->file->words[REG_MODEL_CFG], 7, 4) == chemistries[CHEMISTRY_LIFEPO4].model_id)
+                return CHEMISTRY_LIFEPO4;
+
+        return settings->chemistry;
+}
+
 static void hash_word(GChecksum *sum, unsigned address, uint16_t word) {
         const guchar bytes[] = { address >> 8, address & 0xff, word >> 8, word & 0xff };
 

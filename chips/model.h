@@ -40,3 +40,6 @@ typedef struct ModelSettings {
  * each key that is not used. */
 int model_file_load(const char *path, Model **ret, GPtrArray *warnings, GError **error);
 int model_file_parse(const char *path, char **lines, Model **ret, GPtrArray *warnings, GError **error);
+
+/* As configured, or as the file says. */
+Chemistry model_chemistry(const ModelSettings *settings);

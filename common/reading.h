@@ -47,6 +47,8 @@ typedef struct Reading {
         Value voltage_v; /* of the whole pack */
         Value cell_voltages_v[CELLS_MAX];
         unsigned n_cell_voltages; /* 0 unless each cell is measured */
+        unsigned series_cells;    /* 0 if that is not known */
+        bool is_at_rest;          /* the average current is within the dead band */
         Value current_a;          /* positive while charging */
         Value average_current_a;
         Value power_w;

@@ -46,6 +46,10 @@ typedef struct Battery {
         State sampled_state;
         bool after_gap;
 
+        Estimator estimator;
+        Estimate estimate;
+        bool is_fresh; /* polled since the supply last took a sample */
+
         LimitOverrides overrides;
         AlertOrders orders;
         AlertLine *line;

@@ -12,6 +12,7 @@ typedef enum EventKind {
         EVENT_FAULT,
         EVENT_RESET,
         EVENT_SWAP,
+        EVENT_POWER,  /* of the system: a warning level, the critical action */
         EVENT_CHANGE, /* at somebody's request */
 } EventKind;
 

@@ -4,7 +4,11 @@
 
 #include <systemd/sd-bus.h>
 
-#include "daemon/battery.h"
+#include "daemon/supply/charger.h"
+#include "daemon/supply/checkpoint.h"
+#include "daemon/supply/supply.h"
+
+typedef struct UPower UPower;
 
 struct Manager {
         sd_event *event;
@@ -17,9 +21,14 @@ struct Manager {
         GPtrArray *leaving;  /* batteries that are stopped, and whose gauges are not yet gone */
         GHashTable *workers; /* by the name of their bus */
 
+        GPtrArray *chargers;
+        Supply supply;
+        Logind *logind;
+        UPower *upower;
+
         GPtrArray *requests; /* method calls under way */
         unsigned last_ticket;
-        bool ready;
+        bool ready, stopping;
 };
 
 /* Takes 'config' in any case. Logs its errors. */
@@ -38,3 +47,5 @@ void manager_check_ready(Manager *manager);
 void manager_battery_gone(Manager *manager, Battery *battery);
 
 Battery *manager_find_battery(Manager *manager, const char *name);
+
+void manager_charger_changed(Manager *manager, Charger *charger, Presence former);

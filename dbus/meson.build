@@ -6,6 +6,7 @@ interface_xml = files(
   'org.gauged.Gauged1.LifeLog.xml',
   'org.gauged.Gauged1.Manager.xml',
   'org.gauged.Gauged1.Protector.xml',
+  'org.gauged.Gauged1.Supply.xml',
 )
 
 install_data(interface_xml, install_dir: get_option('datadir') / 'dbus-1/interfaces')

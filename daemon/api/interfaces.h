@@ -15,3 +15,6 @@ extern const Interface alerts_interface, battery_interface, history_interface, l
         lifelog_interface, protector_interface;
 
 #define STATUS(member) offsetof(Battery, status.member)
+
+/* On the root object, with a SupplyStatus. */
+extern const Interface supply_interface;

@@ -1,4 +1,4 @@
-#include "daemon/config/battery.h"
+#include "daemon/config/sections.h"
 
 #include "common/text-file.h"
 #include "daemon/gpio/line.h"
@@ -130,6 +130,11 @@ const Key battery_keys[] = {
         { "PackName", parse_key_name, FIELD(pack_name) },
         { "DetectRemoval", parse_key_boolean, FIELD(chip.detect_removal) },
 
+        { "PowersSystem", parse_key_boolean, FIELD(powers_system) },
+        { "NominalVoltage", parse_key_quantity, FIELD(cell.nominal_nv), &cell_voltage },
+        { "FloorVoltage", parse_key_quantity, FIELD(cell.floor_nv), &cell_voltage },
+        { "ChargerOnline", parse_key_charger, FIELD(charger) },
+
         { "AlertGpio", parse_key_line, FIELD(alert_gpio) },
         LIMIT_KEY("AlertVoltageLow", LIMIT_VOLTAGE_LOW),
         LIMIT_KEY("AlertVoltageHigh", LIMIT_VOLTAGE_HIGH),
@@ -177,6 +182,7 @@ int battery_config_add(void *root, const char *name, unsigned line, void **ret_o
         battery->name = g_strdup(name);
         battery->path_element = g_steal_pointer(&element);
         battery->line = line;
+        battery->powers_system = true;
         battery->chip.address = CHIP_DEFAULT_ADDRESS;
 
         g_ptr_array_add(config->batteries, battery);
@@ -207,6 +213,14 @@ int battery_config_finish(BatteryConfig *battery, const Config *config, GError *
                                  "PackName= and DetectRemoval= are for a gauge that stays when the pack "
                                  "goes; add GaugeLocation=board");
 
+        if (battery->charger.kind == CHARGER_PACK_VOLTAGE || battery->charger.kind == CHARGER_DBUS)
+                return error_set(error, -EINVAL,
+                                 "this kind of ChargerOnline= is for a [Group]; use file:PATH or gpio:LINE");
+
+        bool is_lifepo4 = model_chemistry(&battery->chip.model) == CHEMISTRY_LIFEPO4;
+        battery->cell.nominal_nv = battery->cell.nominal_nv ?: (is_lifepo4 ? 3200 : 3700) * MILLI;
+        battery->cell.floor_nv = battery->cell.floor_nv ?: (is_lifepo4 ? 2600 : 3000) * MILLI;
+
         Value *percent_step = &battery->limits.values[LIMIT_PERCENT_STEP];
         percent_step->known = percent_step->nano != 0;
         battery->poll_interval_usec = config->poll_interval_usec;
@@ -229,6 +243,7 @@ static void battery_config_clear(void *data) {
         g_free(config->name);
         g_free(config->path_element);
         g_free(config->bus);
+        g_free(config->charger.target);
         g_free(config->alert_gpio);
         g_free(config->pack_name);
         g_free(config->chip.model.file);

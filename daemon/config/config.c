@@ -1,7 +1,7 @@
 #include "daemon/config/config.h"
 
 #include "common/text-file.h"
-#include "daemon/config/battery.h"
+#include "daemon/config/sections.h"
 
 #define FIELD(member) offsetof(Config, member)
 
@@ -21,6 +21,7 @@ static const Key history_keys[] = {
 static const Section sections[] = {
         { "Daemon", daemon_keys },
         { "History", history_keys },
+        { "Desktop", desktop_keys },
         { "Battery", battery_keys, battery_config_add },
         {},
 };
@@ -29,6 +30,7 @@ Config *config_new(void) {
         Config *config = g_new(Config, 1);
 
         *config = (Config){
+                .desktop = desktop_defaults,
                 .warnings = g_ptr_array_new_with_free_func(g_free),
                 .sample_interval_usec = 30 * USEC_PER_SEC,
                 .batteries = g_ptr_array_new_with_free_func((GDestroyNotify) battery_config_unref),
@@ -59,6 +61,10 @@ int config_parse(const char *path, char **lines, Config **ret, GError **error) {
                 if (r < 0)
                         return error_prefix(error, r, "%s:%u: ", path, battery->line);
         }
+
+        r = desktop_config_check(&config->desktop, error);
+        if (r < 0)
+                return error_prefix(error, r, "%s: ", path);
 
         *ret = g_steal_pointer(&config);
         return 0;

@@ -3,8 +3,23 @@
 /* The configuration file, as gauged.conf(5) describes it. What is loaded never changes. */
 
 #include "daemon/policy/alerts.h"
+#include "daemon/policy/warning.h"
 
 #define BATTERY_NAME_SIZE_MAX 64
+
+typedef enum ChargerKind {
+        CHARGER_NONE,
+        CHARGER_FILE,
+        CHARGER_GPIO,
+        CHARGER_PACK_VOLTAGE,
+        CHARGER_DBUS,
+} ChargerKind;
+
+typedef struct ChargerSource {
+        ChargerKind kind;
+        char *target; /* the file or the line; for the other two, the group */
+        bool active_low;
+} ChargerSource;
 
 /* Counted by reference, since a bus worker may hold on to one across a reload. */
 typedef struct BatteryConfig {
@@ -18,13 +33,39 @@ typedef struct BatteryConfig {
         Limits limits;
         bool on_board; /* the gauge stays when the pack goes */
         char *pack_name;
+        bool powers_system;
+        CellVoltages cell;
+        ChargerSource charger;
 } BatteryConfig;
 
 BatteryConfig *battery_config_ref(BatteryConfig *config);
 void battery_config_unref(BatteryConfig *config);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(BatteryConfig, battery_config_unref)
 
+typedef enum UPowerMode {
+        UPOWER_AUTO,
+        UPOWER_REPLACE,
+        UPOWER_OFF,
+} UPowerMode;
+
+typedef enum CriticalAction {
+        CRITICAL_POWER_OFF,
+        CRITICAL_HIBERNATE,
+        CRITICAL_HYBRID_SLEEP,
+        CRITICAL_NONE,
+} CriticalAction;
+
+const char *critical_action_to_string(CriticalAction action);
+
+typedef struct DesktopConfig {
+        UPowerMode upower;
+        CriticalAction critical_action;
+        int64_t level_percentages[LEVEL_COUNT];
+        int64_t action_delay_usec;
+} DesktopConfig;
+
 typedef struct Config {
+        DesktopConfig desktop;
         int64_t poll_interval_usec;
         int64_t sample_interval_usec;
         GPtrArray *batteries; /* of BatteryConfig */
@@ -39,3 +80,11 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Config, config_free)
 /* The error starts with "FILE:LINE: " where a line is to blame. */
 int config_load(const char *path, Config **ret, GError **error);
 int config_parse(const char *path, char **lines, Config **ret, GError **error);
+
+typedef struct NamedCharger {
+        const ChargerSource *source;
+        const char *name, *path_element;
+} NamedCharger;
+
+/* Every ChargerOnline=, as NamedChargers that point into the configuration. */
+GArray *config_list_chargers(const Config *config);

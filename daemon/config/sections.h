@@ -1,6 +1,6 @@
 #pragma once
 
-/* The section [Battery NAME]. */
+/* What the sections of the configuration file give to config.c. */
 
 #include "daemon/config/config.h"
 #include "daemon/config/parser.h"
@@ -11,3 +11,10 @@ int battery_config_add(void *root, const char *name, unsigned line, void **ret_o
 
 /* Once the whole file is read: fills in what depends on other keys, and checks them against each other. */
 int battery_config_finish(BatteryConfig *battery, const Config *config, GError **error);
+
+extern const Key desktop_keys[];
+extern const DesktopConfig desktop_defaults;
+
+int desktop_config_check(const DesktopConfig *config, GError **error);
+
+int parse_key_charger(const Assignment *assignment, GError **error); /* ChargerSource */
