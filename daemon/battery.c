@@ -5,6 +5,7 @@
 #include "daemon/battery-limits.h"
 #include "daemon/log.h"
 #include "daemon/manager.h"
+#include "daemon/upower/upower.h"
 
 /* A poll that is this late counts as failed: its bus hangs. */
 #define POLL_PATIENCE_USEC (2 * USEC_PER_SEC)
@@ -31,6 +32,22 @@ void battery_order_pin(Battery *battery, Pin pin, bool listening) {
         gauge_order_alerts(battery->gauge, &battery->orders);
 }
 
+/* Values that are stale stay on show, but are no sample to act on. */
+static void update_estimate(Battery *battery) {
+        const BatteryStatus *status = &battery->status;
+
+        if (!status->present || !status->trusted)
+                battery->estimator = (Estimator){};
+
+        if (!status->present)
+                battery->estimate = (Estimate){};
+        else if (!status->stale) {
+                battery->estimate = estimator_step(&battery->estimator, &status->reading, status->trusted,
+                                                   &battery->config->cell, status->time.boottime_usec);
+                battery->is_fresh = true;
+        }
+}
+
 static void publish(Battery *battery, bool was_present) {
         bool is_first = !battery->polled;
 
@@ -43,7 +60,10 @@ static void publish(Battery *battery, bool was_present) {
         battery->delivery = battery->interrupts && battery->orders.listening ? "interrupt" : "polling";
         g_strlcpy(battery->delivery_problem, problem ?: "", sizeof(battery->delivery_problem));
 
+        update_estimate(battery);
         battery_object_update(battery->object);
+        upower_battery_changed(battery->manager->upower, battery);
+        supply_update(&battery->manager->supply);
         timer_start(&battery->silence, battery->interval_usec + POLL_PATIENCE_USEC);
 
         if (is_first)
@@ -112,6 +132,7 @@ static void take_pack(Battery *battery, const Report *report) {
                 return;
 
         g_strlcpy(battery->pack, report->pack, sizeof(battery->pack));
+        battery->estimator = (Estimator){};
         battery->after_gap = true;
         store_place_pack(battery->manager->store, battery->config->name, battery->pack, report->chip.part);
 
@@ -237,6 +258,7 @@ void battery_reconfigure(Battery *battery, BatteryConfig *config) {
 }
 
 void battery_stop(Battery *battery) {
+        upower_battery_removed(battery->manager->upower, battery);
         alert_line_detach(battery);
         timer_stop(&battery->silence);
         g_clear_pointer(&battery->object, battery_object_free);

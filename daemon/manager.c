@@ -6,6 +6,7 @@
 #include "common/dbus-names.h"
 #include "daemon/api/request.h"
 #include "daemon/log.h"
+#include "daemon/upower/upower.h"
 
 /* A worker that is stuck in the kernel is left behind, so that the history is still flushed. */
 #define STOP_PATIENCE_USEC (8 * USEC_PER_SEC)
@@ -29,6 +30,7 @@ void manager_check_ready(Manager *manager) {
                 return;
         }
 
+        upower_reconfigure(manager, &manager->upower);
         manager->ready = true;
         sd_notify(false, "READY=1");
 }
@@ -127,7 +129,51 @@ void manager_reconfigure(Manager *manager, Config *config) {
                         log_error(battery->name, "cannot start: %s", g_strerror(-r));
         }
 
+        chargers_reconfigure(manager);
+        supply_update(&manager->supply);
+
+        if (manager->ready)
+                upower_reconfigure(manager, &manager->upower);
         manager_check_ready(manager);
+}
+
+void manager_charger_changed(Manager *manager, Charger *charger, Presence former) {
+        upower_charger_changed(manager->upower, charger);
+
+        /* The first word of a charger is no plug event. */
+        if (former == PRESENCE_UNKNOWN)
+                supply_update(&manager->supply);
+        else
+                supply_start_afresh(&manager->supply);
+}
+
+static void on_ready_to_go(Manager *manager) {
+        logind_ready_to_go(manager->logind);
+}
+
+static void on_going_down(void *manager) {
+        checkpoint_start(manager, on_ready_to_go);
+}
+
+static void on_resumed(void *userdata) {
+        Manager *manager = userdata;
+
+        for (unsigned i = 0; i < manager->chargers->len; i++)
+                charger_check(manager->chargers->pdata[i]);
+
+        /* Nobody saw what the current was meanwhile. */
+        for (unsigned i = 0; i < manager->batteries->len; i++)
+                ((Battery *) manager->batteries->pdata[i])->estimator = (Estimator){};
+
+        supply_start_afresh(&manager->supply);
+}
+
+static void on_logind_changed(void *manager) {
+        supply_update(&((Manager *) manager)->supply);
+}
+
+static void on_action_failed(void *manager, CriticalAction action, const sd_bus_error *error) {
+        supply_action_failed(&((Manager *) manager)->supply, action, error);
 }
 
 static int on_mail(sd_event_source *source, int fd, uint32_t events, void *userdata) {
@@ -161,6 +207,7 @@ int manager_new(sd_event *event, Config *config, const char *state_directory, Ma
                 .event = sd_event_ref(event),
                 .batteries = g_ptr_array_new(),
                 .leaving = g_ptr_array_new(),
+                .chargers = g_ptr_array_new(),
                 .requests = g_ptr_array_new(),
                 .workers = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
         };
@@ -179,6 +226,14 @@ int manager_new(sd_event *event, Config *config, const char *state_directory, Ma
         r = store_new(state_directory, manager->mailbox, &manager->store);
         if (r < 0)
                 return log_errno(r, "Cannot start the store");
+
+        static const LogindCallbacks callbacks = { on_going_down, on_resumed, on_logind_changed,
+                                                   on_action_failed };
+        r = supply_init(&manager->supply, manager);
+        if (r >= 0)
+                r = logind_new(manager->bus, &callbacks, manager, &manager->logind);
+        if (r < 0)
+                return log_errno(r, "Cannot watch the system's power");
 
         manager_reconfigure(manager, g_steal_pointer(&owned));
 
@@ -204,6 +259,10 @@ void manager_free(Manager *manager) {
         if (!manager)
                 return;
 
+        /* Desktops are told nothing more: the batteries have not gone, only we have. */
+        manager->stopping = true;
+        g_clear_pointer(&manager->upower, upower_free);
+        chargers_free(manager);
         requests_cancel(manager);
         bool all_gone = stop_batteries(manager);
 
@@ -216,6 +275,9 @@ void manager_free(Manager *manager) {
         mailbox_free(manager->mailbox);
         g_hash_table_unref(manager->workers);
         g_ptr_array_unref(manager->requests);
+        g_clear_pointer(&manager->logind, logind_free);
+        supply_done(&manager->supply);
+        g_ptr_array_unref(manager->chargers);
         g_ptr_array_unref(manager->leaving);
         g_ptr_array_unref(manager->batteries);
         config_free(manager->config);

@@ -10,5 +10,9 @@ interface_xml = files(
 )
 
 install_data(interface_xml, install_dir: get_option('datadir') / 'dbus-1/interfaces')
-install_data('org.gauged.Gauged1.conf', install_dir: get_option('datadir') / 'dbus-1/system.d')
+install_data('org.gauged.Gauged1.conf', 'org.gauged.UPower.conf', install_dir: get_option('datadir') / 'dbus-1/system.d')
 install_data('org.gauged.policy', install_dir: get_option('datadir') / 'polkit-1/actions')
+
+if get_option('upower_activation')
+  install_data('org.freedesktop.UPower.service', install_dir: get_option('datadir') / 'dbus-1/system-services')
+endif

@@ -21,6 +21,30 @@ static bool equal_int64(const void *a, const void *b) {
         return *(const int64_t *) a == *(const int64_t *) b;
 }
 
+PROPERTY_GETTER(property_get_uint64) {
+        return sd_bus_message_append_basic(reply, 't', userdata);
+}
+
+PROPERTY_GETTER(property_get_int32) {
+        return sd_bus_message_append_basic(reply, 'i', userdata);
+}
+
+PROPERTY_GETTER(property_get_uint32) {
+        return sd_bus_message_append_basic(reply, 'u', userdata);
+}
+
+static bool equal_int32(const void *a, const void *b) {
+        return *(const int32_t *) a == *(const int32_t *) b;
+}
+
+PROPERTY_GETTER(property_get_double) {
+        return sd_bus_message_append_basic(reply, 'd', userdata);
+}
+
+static bool equal_double(const void *a, const void *b) {
+        return *(const double *) a == *(const double *) b;
+}
+
 PROPERTY_GETTER(property_get_text) {
         g_autofree char *text = text_printable(userdata);
 
@@ -113,11 +137,13 @@ static const struct {
         sd_bus_property_get_t get;
         bool (*equal)(const void *a, const void *b);
 } kinds[] = {
-        { property_get_value, equal_value }, { property_get_milli, equal_value },
-        { property_get_bool, equal_bool },   { property_get_int64, equal_int64 },
-        { property_get_text, equal_text },   { property_get_literal, equal_literal },
-        { property_get_names, equal_names }, { property_get_state, equal_state },
-        { property_get_cells, equal_cells }, { property_get_limits, equal_limits },
+        { property_get_value, equal_value },  { property_get_milli, equal_value },
+        { property_get_bool, equal_bool },    { property_get_int64, equal_int64 },
+        { property_get_text, equal_text },    { property_get_literal, equal_literal },
+        { property_get_names, equal_names },  { property_get_state, equal_state },
+        { property_get_cells, equal_cells },  { property_get_double, equal_double },
+        { property_get_uint64, equal_int64 }, { property_get_int32, equal_int32 },
+        { property_get_uint32, equal_int32 }, { property_get_limits, equal_limits },
 };
 
 static bool has_changed(const sd_bus_vtable *entry, const uint8_t *before, const uint8_t *after) {

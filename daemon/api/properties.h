@@ -13,6 +13,10 @@
 
 PROPERTY_GETTER(property_get_bool);    /* b: bool */
 PROPERTY_GETTER(property_get_int64);   /* x: int64_t */
+PROPERTY_GETTER(property_get_uint64);  /* t: int64_t */
+PROPERTY_GETTER(property_get_int32);   /* i: int32_t */
+PROPERTY_GETTER(property_get_uint32);  /* u: uint32_t */
+PROPERTY_GETTER(property_get_double);  /* d: double, never NaN */
 PROPERTY_GETTER(property_get_text);    /* s: char[], which need not be valid UTF-8 */
 PROPERTY_GETTER(property_get_literal); /* s: const char *, static or NULL */
 PROPERTY_GETTER(property_get_names);   /* as: const char *[], static and ending with NULL */

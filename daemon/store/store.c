@@ -178,6 +178,14 @@ void store_submit(Store *store, StoreMode mode, StoreWork work, DoneFunction don
         mailbox_post(store->mailbox, on_ticket, g_atomic_rc_box_dup(sizeof(ticket), &ticket));
 }
 
+static int nothing(sqlite3 *db, void *data, GError **error) {
+        return 0;
+}
+
+void store_flush(Store *store, DoneFunction done, void *data) {
+        store_submit(store, STORE_WRITE, nothing, done, data);
+}
+
 StoreTicket *store_start(Store *store, StoreMode mode, StoreWork work, const void *data, size_t size) {
         StoreTicket template = { store, mode, work, NULL, g_memdup2(data, size), size };
         StoreTicket *ticket = g_atomic_rc_box_dup(sizeof(template), &template);

@@ -31,6 +31,9 @@ typedef int (*StoreWork)(sqlite3 *db, void *data, GError **error);
 
 void store_submit(Store *store, StoreMode mode, StoreWork work, DoneFunction done, void *data);
 
+/* Writes the samples that wait. */
+void store_flush(Store *store, DoneFunction done, void *data);
+
 /* The same for other threads, which may stop waiting: the work gets a copy of the data. */
 typedef struct StoreTicket StoreTicket;
 

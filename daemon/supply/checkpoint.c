@@ -46,8 +46,8 @@ void checkpoint_start(Manager *manager, CheckpointFunction done) {
                 timer_start(&checkpoint->deadline, PATIENCE_USEC);
 
         for (unsigned i = 0; i < manager->batteries->len; i++)
-                gauge_submit(((Battery *) manager->batteries->pdata[i])->gauge,
-                             learned_job_save_for_shutdown, on_step_done, checkpoint);
+                gauge_submit(((Battery *) manager->batteries->pdata[i])->gauge, learned_job_save,
+                             on_step_done, checkpoint);
 
         store_flush(manager->store, on_step_done, checkpoint);
 }

@@ -135,6 +135,9 @@ void supply_update(Supply *supply) {
         SupplyStatus *status = &supply->status;
         const SupplyStatus before = *status;
 
+        if (manager->stopping)
+                return;
+
         bool is_new_sample = combine(supply, &status->estimate);
         status->charger = any_charger(manager);
         status->action = logind_possible_action(manager->logind, config->critical_action);
@@ -185,7 +188,7 @@ void supply_start_afresh(Supply *supply) {
 }
 
 int supply_init(Supply *supply, Manager *manager) {
-        *supply = (Supply){ .manager = manager };
+        *supply = (Supply){ .manager = manager, .status.action = CRITICAL_NONE };
 
         int r = timer_init(&supply->look_again, manager->event, poll_all, supply);
         if (r >= 0)

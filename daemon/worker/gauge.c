@@ -96,7 +96,8 @@ static void gauge_free(Gauge *gauge) {
 }
 
 bool gauge_is_ready(const Gauge *gauge) {
-        return gauge->chip && gauge->n_failures == 0 && gauge->keeper.identified && keeper_is_settled(&gauge->keeper);
+        return gauge->chip && gauge->n_failures == 0 && gauge->keeper.identified &&
+               keeper_is_settled(&gauge->keeper);
 }
 
 /* The first that is due, or else the one that will be next. */
@@ -113,7 +114,9 @@ static const Duty *next_duty(const Gauge *gauge) {
 }
 
 int64_t gauge_procedure_due(const Gauge *gauge) {
-        return gauge->stopping || gauge->next_config || gauge->jobs.length > 0 ? 0 : next_duty(gauge)->due(gauge);
+        return gauge->stopping || gauge->next_config || gauge->jobs.length > 0
+                       ? 0
+                       : next_duty(gauge)->due(gauge);
 }
 
 void gauge_run_procedure(Gauge *gauge) {
@@ -209,7 +212,7 @@ void gauge_order_alerts(Gauge *gauge, const AlertOrders *orders) {
 static void on_poll_now(void *data) {
         g_autofree Letter *letter = data;
 
-        letter->gauge->ticket = letter->ticket;
+        letter->gauge->ticket = letter->ticket ?: letter->gauge->ticket;
         letter->gauge->poll_due_usec = 0;
 }
 

@@ -76,6 +76,8 @@ void gauge_reconfigure(Gauge *gauge, BatteryConfig *config);
 void gauge_stop(Gauge *gauge);
 
 void gauge_order_alerts(Gauge *gauge, const AlertOrders *orders);
+
+/* The report gives the ticket back. It may be 0. */
 void gauge_poll_now(Gauge *gauge, unsigned ticket);
 
 /* 'work' runs on the bus's thread, with an identified chip, and may wait. 'done' follows in the main loop

@@ -39,6 +39,23 @@ has the unit given below in brackets.
 	How often a sample is stored: up to 1h, or 0 for every poll. A change of
 	state is always stored. Default: 30s.
 
+# [Desktop]
+
+*UPower=*
+	*auto* (the default): serve org.freedesktop.UPower unless upowerd is installed.
+	*replace*: take the name from it. *off*.
+
+*LowLevel=*, *CriticalLevel=*, *ActionLevel=* (%)
+	The warning levels, on the charge of all batteries together. Default: 20%, 5%
+	and 2%.
+
+*CriticalAction=*
+	*power-off* (the default), *hibernate*, *hybrid-sleep* or *none*. One that the
+	machine cannot do gives way to the one before it.
+
+*ActionDelay=* (s)
+	The grace period, which plugging in cancels. Default: 20s.
+
 # [Battery NAME]
 
 One section for each battery. The name has up to 64 bytes.
@@ -69,6 +86,24 @@ One section for each battery. The name has up to 64 bytes.
 
 *ReadOnly=*
 	With *yes*, nothing is ever written to the chip. Default: *no*.
+
+## As a power supply
+
+*ChargerOnline=*
+	What says whether a charger is plugged in: *file:*_PATH_, holding 0 or 1, such as
+	_/sys/class/power_supply/usb/online_; *gpio:*_LINE_, high when it is; or
+	*gpio:!*_LINE_, low when it is.
+
+*PowersSystem=*
+	With *no*, the battery counts neither toward the system's charge nor toward a
+	shutdown. Default: *yes*.
+
+*NominalVoltage=* (V)
+	Of one cell, for energy in Wh. Default: 3.7V; 3.2V for LiFePO4.
+
+*FloorVoltage=* (V)
+	When every battery drains with a cell below this, the critical action follows
+	whatever the percentage. Default: 3V; 2.6V for LiFePO4.
 
 ## The cell's model
 
