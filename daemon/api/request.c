@@ -3,8 +3,12 @@
 #include "common/text-file.h"
 #include "daemon/manager.h"
 
-#define REQUESTS_MAX 256
 #define REQUESTS_PER_CALLER_MAX 16
+#define REQUESTS_PER_USER_MAX 16
+/* A system bus lets us await 128 replies, and the call that powers off must still get through. */
+#define UNPRIVILEGED_REQUESTS_MAX 64
+
+#define TOO_MANY "Too many requests are under way; wait for their answers"
 
 /* Time for a person to type a password. */
 #define POLKIT_TIMEOUT_USEC (2 * USEC_PER_MINUTE)
@@ -131,6 +135,24 @@ static int ask_polkit(Request *request) {
         return r < 0 ? refuse(request, -EACCES, "Cannot ask polkit: %s", g_strerror(-r)) : 0;
 }
 
+static bool is_privileged(uint32_t uid) {
+        return uid == 0 || uid == geteuid();
+}
+
+/* A request counts once its user is known. */
+static bool is_over_quota(const Manager *manager, uint32_t uid) {
+        unsigned n_all = 0, n_own = 0;
+
+        for (unsigned i = 0; i < manager->requests->len; i++) {
+                const Request *request = manager->requests->pdata[i];
+
+                n_all += !is_privileged(request->uid);
+                n_own += request->uid == uid;
+        }
+
+        return n_all > UNPRIVILEGED_REQUESTS_MAX || n_own > REQUESTS_PER_USER_MAX;
+}
+
 static int on_uid(sd_bus_message *answer, void *userdata, sd_bus_error *unused) {
         Request *request = userdata;
 
@@ -141,8 +163,12 @@ static int on_uid(sd_bus_message *answer, void *userdata, sd_bus_error *unused) 
                 return refuse(request, -EACCES,
                               "The bus cannot say who is calling; stay connected until the answer comes");
 
-        return !request->action || request->uid == 0 || request->uid == geteuid() ? proceed(request)
-                                                                                  : ask_polkit(request);
+        if (is_privileged(request->uid))
+                return proceed(request);
+        if (is_over_quota(request->manager, request->uid))
+                return refuse(request, -EBUSY, TOO_MANY);
+
+        return request->action ? ask_polkit(request) : proceed(request);
 }
 
 static unsigned count_from(const Manager *manager, const char *sender) {
@@ -160,9 +186,8 @@ int request_start(sd_bus_message *call, Battery *battery, const char *action, Re
         const char *sender = sd_bus_message_get_sender(call);
         Manager *manager = battery->manager;
 
-        if (manager->requests->len >= REQUESTS_MAX || count_from(manager, sender) >= REQUESTS_PER_CALLER_MAX)
-                return sd_bus_error_set(error, SD_BUS_ERROR_LIMITS_EXCEEDED,
-                                        "Too many requests are under way; wait for their answers.");
+        if (count_from(manager, sender) >= REQUESTS_PER_CALLER_MAX)
+                return sd_bus_error_set(error, SD_BUS_ERROR_LIMITS_EXCEEDED, TOO_MANY);
 
         g_autofree Request *request = g_new(Request, 1);
         *request = (Request){ .manager = manager, .action = action, .function = function };
