@@ -87,6 +87,7 @@ static void read_measurements(const Chip *chip, AlertFlags *flags) {
 
         chip_decode(chip, &reading);
         flags->direction = chip_direction(chip, reading.current_a);
+        flags->idle_current_na = chip->options.idle_current_na;
         if (reading.voltage_v.known)
                 flags->lowest_cell_v = flags->highest_cell_v = chip_value(chip, REG_VCELL, FORMAT_VOLTAGE);
         for (unsigned i = 0; i < reading.n_cell_voltages; i++)

@@ -25,6 +25,7 @@ typedef struct AlertFlags {
         const char *charger_limits[CHARGER_LIMITS_MAX + 1];
         Value lowest_cell_v, highest_cell_v; /* the chip's thresholds see the lowest */
         int direction;                       /* of the latest current, not its average: 1, 0 or -1 */
+        int64_t idle_current_na;             /* 0 for the default, which is less than a threshold's step */
 } AlertFlags;
 
 /* Unknown is no limit. The chip's steps are coarse; it rounds outwards, so that a flag means a violation. */

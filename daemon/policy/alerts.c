@@ -237,11 +237,12 @@ static void follow_current(AlertState *state, const AlertInput *input, AlertPlan
         if (state->following_current)
                 plan->state = by_current;
 
-        /* At rest the window is as narrow as the chip can make it without noise crossing it. */
+        /* At rest the window spans the dead band, and at least a step each way so that noise stays in it. */
+        int64_t edge = direction == 0 ? MAX(input->flags->idle_current_na, 1) : 0;
         if (input->interrupts && direction >= 0)
-                narrow(window, false, direction - 1);
+                narrow(window, false, -edge);
         if (input->interrupts && direction <= 0)
-                narrow(window, true, direction + 1);
+                narrow(window, true, edge);
 }
 
 static int64_t when_to_look_again(const AlertState *state) {
