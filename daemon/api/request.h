@@ -36,8 +36,8 @@ struct Request {
 int request_start(sd_bus_message *call, Battery *battery, const char *action, RequestFunction function,
                   sd_bus_error *error);
 
-/* A DoneFunction: answers the caller and frees the request. */
-void request_finish(void *request, int result, const GError *error);
+/* A DoneFunction: answers the caller and frees the request, which is 'data'. */
+void request_finish(void *data, int result, const GError *error);
 
 /* Runs 'work' on the battery's bus with the request's data, and finishes. */
 int request_submit(Request *request, Battery *battery, GaugeWork work);

@@ -1,0 +1,165 @@
+"""Who may change things, tried by callers that really have no privileges."""
+
+import os
+import shutil
+import subprocess
+
+import pytest
+
+from harness.alerts import ALERTS, stored_events
+from harness.daemon import NAME, battery_path, config, simulated
+from harness.polkit import Polkit
+from harness.waiting import TIMEOUT
+
+pytestmark = pytest.mark.skipif(os.geteuid() != 0, reason="only root can become another user")
+
+NOBODY = 65534
+SETTINGS, IRREVERSIBLE = "org.gauged.change-settings", "org.gauged.irreversible"
+CHANGES = [
+    (SETTINGS, ALERTS, "SetLimits", "a{sd}", "1", "charge-low", "10"),
+    (SETTINGS, ALERTS, "ResetLimits"),
+    (SETTINGS, f"{NAME}.Learned", "Save"),
+    (SETTINGS, f"{NAME}.Learned", "Restore", "x", "0"),
+    (SETTINGS, f"{NAME}.Learned", "Import", "ssda{sq}b", "pack", "model", "0", "0", "true"),
+    (IRREVERSIBLE, f"{NAME}.Learned", "Forget"),
+]
+
+# Prints a line for each refusal, and stays connected.
+FLOOD = f"""
+from gi.repository import Gio, GLib
+flags = Gio.DBusConnectionFlags.AUTHENTICATION_CLIENT | Gio.DBusConnectionFlags.MESSAGE_BUS_CONNECTION
+address = GLib.getenv("DBUS_SYSTEM_BUS_ADDRESS")
+connections = [Gio.DBusConnection.new_for_address_sync(address, flags, None, None) for _ in range(20)]
+for connection in connections * 16:
+    connection.call("{NAME}", "{battery_path('main')}", "{ALERTS}", "ResetLimits", None, None, 0, -1, None,
+                    lambda *_: print(flush=True))
+GLib.MainLoop().run()
+"""
+
+
+@pytest.fixture
+def gauged(daemon, simulator):
+    return daemon(config(simulated(simulator("max17260"))))
+
+
+@pytest.fixture
+def polkit(system_bus, run_dir):
+    return Polkit(system_bus, run_dir)
+
+
+@pytest.fixture
+def unprivileged(binaries, run_dir, cleanup):
+    """Starts a command as another user, who may be unable to reach the build directory."""
+    shutil.copy(binaries.gaugectl, run_dir)
+    env = {"PATH": f"{run_dir}:{os.environ['PATH']}", "LC_ALL": "C.UTF-8", "ASAN_OPTIONS": "exitcode=99",
+           "DBUS_SYSTEM_BUS_ADDRESS": os.environ["DBUS_SYSTEM_BUS_ADDRESS"]}
+
+    def start(*command):
+        process = cleanup.enter_context(subprocess.Popen(
+            ["setpriv", f"--reuid={NOBODY}", f"--regid={NOBODY}", "--clear-groups", *command],
+            env=env, cwd="/", text=True, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT))
+        cleanup.callback(process.kill)
+        return process
+
+    return start
+
+
+def finish(process, status):
+    output, _ = process.communicate(timeout=TIMEOUT)
+    assert process.returncode == status, output
+    return output
+
+
+def busctl(*call):
+    return "busctl", "call", NAME, battery_path("main"), *call
+
+
+def limits(gauged):
+    return gauged.properties(interface=ALERTS)["Limits"]
+
+
+def test_anyone_may_read(gauged, unprivileged, polkit):
+    for command in (["status"], ["alert"], ["history"], ["learned", "show"]):
+        assert finish(unprivileged("gaugectl", *command), 0)
+    assert polkit.waiting() == []
+
+
+def test_without_polkit_only_root_may_change(gauged, unprivileged, gaugectl):
+    gaugectl("alert", "--charge-low", "20%")
+
+    for _, *call in CHANGES:
+        finish(unprivileged(*busctl(*call)), 1)
+    output = finish(unprivileged("gaugectl", "alert", "--charge-low", "10%"), 1)
+    assert "polkit is not running" in output and "sudo" in output
+    assert limits(gauged) == {"charge-low": 20}
+
+
+def test_each_change_asks_for_its_action(gauged, unprivileged, polkit, gaugectl):
+    gaugectl("alert", "--charge-low", "20%")
+    assert polkit.waiting() == []
+
+    for action, *call in CHANGES:
+        caller = unprivileged(*busctl(*call))
+        question = polkit.next_question()
+        assert (question.action, question.uid) == (action, NOBODY)
+        question.answer(False)
+        finish(caller, 1)
+
+    assert limits(gauged) == {"charge-low": 20}
+
+
+def test_only_a_yes_allows(gauged, unprivileged, polkit):
+    for reply, explanation in [(lambda question: question.answer(False), SETTINGS),
+                               (lambda question: question.answer(False, challenge=True), "password"),
+                               (lambda question: question.fail(), "polkit gave no answer")]:
+        caller = unprivileged("gaugectl", "alert", "--charge-low", "10%")
+        reply(polkit.next_question())
+        assert explanation in finish(caller, 1)
+        assert limits(gauged) == {}
+
+    caller = unprivileged("gaugectl", "alert", "--charge-low", "10%")
+    polkit.next_question().answer(True)
+    finish(caller, 0)
+    assert limits(gauged) == {"charge-low": 10}
+
+    gauged.stop()
+    assert stored_events(gauged, "name, actor", "kind = 'change'") == [("limits", f"uid {NOBODY}")]
+
+
+def test_slow_polkit_blocks_nobody_else(gauged, unprivileged, polkit, gaugectl):
+    slow = unprivileged("gaugectl", "alert", "--charge-low", "10%")
+    question = polkit.next_question()
+
+    gauged.next_poll()
+    gaugectl("alert", "--charge-high", "90%")
+    quick = unprivileged("gaugectl", "alert", "--voltage-low", "3V")
+    polkit.next_question().answer(True)
+    finish(quick, 0)
+
+    question.answer(True)
+    finish(slow, 0)
+    assert limits(gauged) == {"charge-low": 10, "charge-high": 90, "voltage-low": 3}
+
+
+def test_one_users_many_waiting_calls_block_nobody_else(gauged, unprivileged, polkit, gaugectl, wait_until):
+    flood = unprivileged("/usr/bin/python3", "-c", FLOOD)
+    for _ in range(20 * 16 - 16):
+        assert flood.stdout.readline() == "\n"
+    wait_until(lambda: len(polkit.waiting()) == 16)
+
+    gaugectl("alert", "--charge-high", "90%")
+    assert limits(gauged) == {"charge-high": 90}
+
+
+def test_battery_or_daemon_goes_while_polkit_thinks(gauged, unprivileged, polkit, simulator):
+    callers = [unprivileged("gaugectl", "alert", "--charge-low", "10%") for _ in range(2)]
+    questions = [polkit.next_question() for _ in callers]
+
+    gauged.reload(config(simulated(simulator("max17301"), "other")))
+    questions[0].answer(True)
+    gauged.next_poll("other")
+    gauged.stop()
+
+    output = "".join(finish(caller, 1) for caller in callers)
+    assert "no longer configured" in output
