@@ -1,2 +1,3 @@
 subdir('shared')
 subdir('gaugectl')
+subdir('indicator')

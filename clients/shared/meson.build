@@ -17,6 +17,8 @@ client = declare_dependency(
     'client',
     'battery-view.c',
     'client.c',
+    'panel-source.c',
+    'panel-view.c',
     'time-text.c',
     proxies[1],
     link_with: proxies_library,

@@ -8,6 +8,8 @@ gaugectl - show and manage the batteries that gauged looks after, or read a fuel
 
 *gaugectl* [*status*|*monitor*] [_NAME_] [*--json*]
 
+*gaugectl monitor* [_NAME_] *--format* *text*|*json*|*waybar*
+
 *gaugectl history* [_NAME_] [*--since* _TIME_] [*--until* _TIME_] [*--points* _N_] [*--json*]
 
 *gaugectl alert* [_NAME_] [*--*_LIMIT_ _VALUE_... | *--reset* | *--watch*] [*--json*]
@@ -61,6 +63,26 @@ battery comes or goes. With *--json*, each line is the whole object of *status*.
 The daemon must be running at the start. If it stops later, its batteries are
 reported as gone until it returns. SIGINT and SIGTERM end *monitor* with
 status 0.
+
+*--format waybar* is for a status bar, and also waits for a daemon that has not
+started. Each line is a JSON object about the combined charge, or about _NAME_:
+
+*text*, *percentage*
+	"42%" and 42. While the charge is unknown, "?" and no *percentage*.
+
+*alt*, *tooltip*
+	The icon's name and the tooltip of *gauged-indicator*(1), escaped for Pango.
+
+*class*
+	The state; then any warning level of the system (low, critical, action); then
+	"fault" during one.
+
+```
+"custom/battery": {
+    "exec": "gaugectl monitor --format waybar",
+    "return-type": "json"
+}
+```
 
 ## history
 

@@ -5,14 +5,23 @@
 #include "clients/gaugectl/command.h"
 #include "clients/gaugectl/follower.h"
 #include "clients/gaugectl/terminal.h"
+#include "clients/shared/panel-view.h"
 #include "clients/shared/time-text.h"
+#include "common/quantity.h"
+
+typedef enum Format {
+        FORMAT_TEXT,
+        FORMAT_JSON,
+        FORMAT_WAYBAR,
+} Format;
+
+static char *arg_format;
 
 typedef struct Monitor {
         Follower follower;
+        PanelSource source;
         const char *name; /* NULL for all */
-        bool json;
-
-        bool changed;
+        Format format;
 
         /* What was printed last, so that nothing is printed twice. */
         char *last_json;
@@ -21,23 +30,45 @@ typedef struct Monitor {
 } Monitor;
 
 static void monitor_done(Monitor *monitor) {
-        if (monitor->follower.client)
-                g_signal_handlers_disconnect_by_data(monitor->follower.client, monitor);
-
+        panel_source_done(&monitor->source);
         follower_done(&monitor->follower);
         g_free(monitor->last_json);
         g_hash_table_unref(monitor->last_summaries);
 }
 
-static void print_json(Monitor *monitor, const GPtrArray *views) {
-        g_autoptr(JsonObject) status = status_to_json(views);
-        char *text = json_format(status);
+static void print_json(Monitor *monitor, JsonObject *object) {
+        char *text = json_format(object);
 
         if (g_strcmp0(text, monitor->last_json) != 0)
                 puts(text);
 
         g_free(monitor->last_json);
         monitor->last_json = text;
+}
+
+/* What a custom module with "return-type": "json" reads. */
+static JsonObject *waybar_json(const Monitor *monitor) {
+        g_autoptr(PanelView) view = panel_view_new(&monitor->source, monitor->name);
+        g_autofree char *tooltip = g_strconcat(view->headline, "\n", view->details, NULL);
+        g_autofree char *markup = panel_escape(tooltip);
+        double percentage = round(view->charge.percentage);
+        g_autofree char *text = isnan(percentage) ? g_strdup("?") : g_strdup_printf("%.0f%%", percentage);
+        const char *classes[4] = { state_to_string(view->charge.state) }, **next = classes + 1;
+        JsonObject *object = json_object_new();
+
+        if (view->level != WARNING_NONE)
+                *next++ = warning_level_to_string(view->level);
+        if (view->has_fault)
+                *next = "fault";
+
+        json_set_text(object, "text", text);
+        json_set_text(object, "alt", view->icon_name);
+        json_set_text(object, "tooltip", markup);
+        json_set_texts(object, "class", classes);
+        if (!isnan(percentage))
+                json_set_number(object, "percentage", percentage);
+
+        return object;
 }
 
 static void print_line(const Monitor *monitor, const char *name, const char *summary) {
@@ -79,46 +110,70 @@ static void print_text(Monitor *monitor, const GPtrArray *views) {
 }
 
 static void monitor_print(Monitor *monitor) {
-        g_autoptr(GPtrArray) views = battery_views_from_client(monitor->follower.client, monitor->name);
+        g_autoptr(GPtrArray) views = battery_views_from_client(monitor->source.client, monitor->name);
 
-        if (monitor->json)
-                print_json(monitor, views);
-        else
+        if (monitor->format == FORMAT_TEXT) {
                 print_text(monitor, views);
+                return;
+        }
+
+        g_autoptr(JsonObject) object =
+                monitor->format == FORMAT_JSON ? status_to_json(views) : waybar_json(monitor);
+        print_json(monitor, object);
 }
 
-static void on_change(Monitor *monitor) {
-        monitor->changed = true;
+static int choose_format(bool json, Format *ret, GError **error) {
+        static const char *const names[] = { "text", "json", "waybar", NULL };
+
+        int format = arg_format ? word_parse(arg_format, names, error) : json ? FORMAT_JSON : FORMAT_TEXT;
+        if (format < 0)
+                return option_refused(error, "--format");
+        if (json && format != FORMAT_JSON)
+                return usage_error(error, "--json and --format %s exclude each other", names[format]);
+
+        *ret = (Format) format;
+        return 0;
+}
+
+static int monitor_open(Monitor *monitor, GError **error) {
+        int r = follower_open(&monitor->follower, monitor->name, error);
+
+        /* A bar runs its command once, and may be up before the daemon. */
+        if (r == -ESRCH && monitor->format == FORMAT_WAYBAR)
+                g_clear_error(error);
+        else if (r < 0)
+                return r;
+
+        r = panel_source_open(&monitor->source, error);
+        if (r < 0)
+                return r;
+
+        g_set_object(&monitor->follower.client, monitor->source.client);
+        monitor->follower.daemon_running = client_daemon_is_running(monitor->source.client);
+        return 0;
 }
 
 static int run(const Invocation *invocation, GError **error) {
-        static const char *const changes[] = {
-                "interface-added",   "interface-proxy-properties-changed",
-                "interface-removed", "notify::name-owner",
-                "object-added",      "object-removed",
-        };
         _cleanup_(monitor_done) Monitor monitor = {
                 .name = invocation->arguments[0],
-                .json = invocation->json,
-                .changed = true,
                 .last_summaries = summaries_new(),
         };
         int r;
 
-        r = follower_open(&monitor.follower, monitor.name, error);
+        r = choose_format(invocation->json, &monitor.format, error);
         if (r < 0)
                 return r;
 
-        for (size_t i = 0; i < G_N_ELEMENTS(changes); i++)
-                g_signal_connect_swapped(monitor.follower.client, changes[i], G_CALLBACK(on_change),
-                                         &monitor);
+        r = monitor_open(&monitor, error);
+        if (r < 0)
+                return r;
 
         /* Printing between the loop's turns makes one report of signals that arrive together. */
         do {
-                if (monitor.changed)
+                if (monitor.source.changed)
                         monitor_print(&monitor);
 
-                monitor.changed = false;
+                monitor.source.changed = false;
                 r = follower_wait(&monitor.follower, error);
         } while (r > 0);
 
@@ -130,5 +185,11 @@ const Command command_monitor = {
         .synopsis = "[NAME]",
         .summary = "Show the batteries now and whenever they change",
         .max_arguments = 1,
+        .options =
+                (const GOptionEntry[]){
+                        OPTION_TEXT("format", &arg_format, "FORMAT",
+                                    "text, json, or waybar for a status bar"),
+                        {},
+                },
         .run = run,
 };
