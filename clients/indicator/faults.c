@@ -30,11 +30,11 @@ static void fault_start(Faults *faults, const char *battery, const char *alert, 
 
         g_autofree char *body = g_strdup_printf("%s: %s", battery, text);
         if (streq(alert, "removed"))
-                notifier_show(faults->notifier, topic, URGENCY_NORMAL, "battery-missing-symbolic",
-                              "Battery removed", body);
+                notifier_show(faults->notifier, topic, URGENCY_NORMAL, "battery-missing", "Battery removed",
+                              body);
         else
-                notifier_show(faults->notifier, topic, URGENCY_CRITICAL, "dialog-warning-symbolic",
-                              "Battery fault", body);
+                notifier_show(faults->notifier, topic, URGENCY_CRITICAL, "dialog-warning", "Battery fault",
+                              body);
 
         Fault *fault = g_new(Fault, 1);
         *fault = (Fault){ g_strdup(battery), g_strdup(alert) };

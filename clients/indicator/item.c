@@ -30,7 +30,9 @@ static const char *status_of(const PanelView *view) {
 
 static GVariant *get_property(GDBusConnection *connection, const char *sender, const char *path,
                               const char *interface, const char *property, GError **error, void *userdata) {
-        const PanelView *view = ((Item *) userdata)->view;
+        const Item *item = userdata;
+        const PanelView *view = item->view;
+        g_autofree char *icon_name = g_strconcat(view->icon_name, item->symbolic ? "-symbolic" : "", NULL);
 
         if (streq(property, "Category"))
                 return g_variant_new_string("Hardware");
@@ -45,11 +47,11 @@ static GVariant *get_property(GDBusConnection *connection, const char *sender, c
         if (streq(property, "ToolTip")) {
                 g_autofree char *details = panel_escape(view->details);
 
-                return g_variant_new("(sa(iiay)ss)", view->icon_name, NULL, view->headline, details);
+                return g_variant_new("(sa(iiay)ss)", icon_name, NULL, view->headline, details);
         }
 
         /* GIO lets only the properties above through, and the two icon names. */
-        return g_variant_new_string(view->icon_name);
+        return g_variant_new_string(icon_name);
 }
 
 static void on_call(GDBusConnection *connection, const char *sender, const char *path, const char *interface,
@@ -77,7 +79,7 @@ static void on_watcher_appeared(GDBusConnection *connection, const char *name, c
                                G_DBUS_CALL_FLAGS_NONE, -1, NULL, on_registered, NULL);
 }
 
-int item_open(Item *item, GDBusConnection *connection, GError **error) {
+int item_open(Item *item, GDBusConnection *connection, bool symbolic, GError **error) {
         static const GDBusInterfaceVTable vtable = { .method_call = on_call, .get_property = get_property };
 
         g_autoptr(GDBusNodeInfo) node = g_dbus_node_info_new_for_xml(introspection, error);
@@ -85,6 +87,7 @@ int item_open(Item *item, GDBusConnection *connection, GError **error) {
                 return -EINVAL;
 
         item->connection = connection;
+        item->symbolic = symbolic;
         item->object_id = g_dbus_connection_register_object(connection, ITEM_PATH, node->interfaces[0],
                                                             &vtable, item, NULL, error);
         if (item->object_id == 0)

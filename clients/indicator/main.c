@@ -81,7 +81,7 @@ static void indicator_update(Indicator *indicator, bool notify) {
         }
 }
 
-static int run(bool notify, GError **error) {
+static int run(bool notify, bool symbolic, GError **error) {
         _cleanup_(indicator_done) Indicator indicator = {};
         int r;
 
@@ -98,7 +98,7 @@ static int run(bool notify, GError **error) {
         if (r < 0)
                 return r;
 
-        r = item_open(&indicator.item, indicator.session, error);
+        r = item_open(&indicator.item, indicator.session, symbolic, error);
         if (r < 0)
                 return r;
 
@@ -121,10 +121,11 @@ static int run(bool notify, GError **error) {
 }
 
 int main(int argc, char **argv) {
-        gboolean notify = TRUE, version = FALSE;
+        gboolean notify = TRUE, symbolic = FALSE, version = FALSE;
         const GOptionEntry options[] = {
                 { "no-notifications", 0, G_OPTION_FLAG_REVERSE, G_OPTION_ARG_NONE, &notify,
                   "Do not notify of low charge and faults", NULL },
+                { "symbolic", 0, 0, G_OPTION_ARG_NONE, &symbolic, "Use the theme's monochrome icons", NULL },
                 { "version", 0, 0, G_OPTION_ARG_NONE, &version, "Show the version", NULL },
                 {},
         };
@@ -143,7 +144,7 @@ int main(int argc, char **argv) {
         if (version)
                 return puts("gauged-indicator " GAUGED_VERSION) < 0 || fflush(stdout) != 0;
 
-        if (run(notify, &error) >= 0)
+        if (run(notify, symbolic, &error) >= 0)
                 return EXIT_SUCCESS;
 
         g_printerr("gauged-indicator: %s\n", error->message);

@@ -62,24 +62,24 @@ static Charge charge_of_battery(const BatteryView *battery) {
         };
 }
 
-/* The names that UPower publishes, which is why icon themes have them. */
+/* UPower's names, which themes have, less "-symbolic": a tray that does not recolour draws those black. */
 static const char *icon_name_of(const Charge *charge, WarningLevel level) {
         bool charging = charge->state == STATE_CHARGING;
 
         if (isnan(charge->percentage))
-                return "battery-missing-symbolic";
+                return "battery-missing";
         if (charge->state == STATE_FULL)
-                return "battery-full-charged-symbolic";
+                return "battery-full-charged";
         if (charge->state == STATE_EMPTY)
-                return "battery-empty-symbolic";
+                return "battery-empty";
         if (level != WARNING_NONE || charge->percentage < 10)
-                return charging ? "battery-caution-charging-symbolic" : "battery-caution-symbolic";
+                return charging ? "battery-caution-charging" : "battery-caution";
         if (charge->percentage < 30)
-                return charging ? "battery-low-charging-symbolic" : "battery-low-symbolic";
+                return charging ? "battery-low-charging" : "battery-low";
         if (charge->percentage < 60)
-                return charging ? "battery-good-charging-symbolic" : "battery-good-symbolic";
+                return charging ? "battery-good-charging" : "battery-good";
 
-        return charging ? "battery-full-charging-symbolic" : "battery-full-symbolic";
+        return charging ? "battery-full-charging" : "battery-full";
 }
 
 static void append_charge(GString *out, const Charge *charge) {

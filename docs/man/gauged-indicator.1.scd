@@ -6,7 +6,7 @@ gauged-indicator - show gauged's batteries in the panel's tray
 
 # SYNOPSIS
 
-*gauged-indicator* [*--no-notifications*]
+*gauged-indicator* [*--no-notifications*] [*--symbolic*]
 
 # DESCRIPTION
 
@@ -45,6 +45,10 @@ period.
 
 *--no-notifications*
 	Do not notify of low charge and faults.
+
+*--symbolic*
+	Use the theme's monochrome icons in the tray: for a panel that recolours
+	them, which Waybar 0.9 does not, or a theme without coloured battery icons.
 
 *--help*, *--version*
 	Print the options or the version.

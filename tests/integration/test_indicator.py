@@ -94,7 +94,7 @@ class Panel(Service):
             self.shown[key] = arguments[0] if key == "Status" else self._read()[key]
 
     def wait_for(self, icon, headline="", details="", status="Active"):
-        wait_until(lambda: self.shown.get("IconName") == f"battery-{icon}-symbolic"
+        wait_until(lambda: self.shown.get("IconName") == f"battery-{icon}"
                    and self.shown["Status"] == status
                    and headline in self.shown["ToolTip"][2] and details in self.shown["ToolTip"][3],
                    lambda: f"{icon, headline, details, status} in {self.shown}")
@@ -271,8 +271,8 @@ def test_each_fault_is_told_once(indicator, session, daemon, simulator, markup, 
 def test_quiet_indicator_answers_only_clicks(indicator, program, session, daemon, simulator):
     daemon(config(simulated(simulator("max17260", charge="15%")), NO_ACTION))
     panel, server = Panel(session), NotificationServer(session)
-    indicator("--no-notifications")
-    panel.wait_for("caution")
+    indicator("--no-notifications", "--symbolic")
+    panel.wait_for("caution-symbolic")
 
     panel.click()
     assert server.wait_for(1).body == "main: 15 %, discharging"
@@ -293,7 +293,7 @@ def test_waybar_format(gaugectl, system_bus, daemon, simulator, tmp_path):
         return wait_until(matching, lambda: f"{wanted} in {lines()}")[0]
 
     with gaugectl.following(tmp_path / "out", "monitor", "--format", "waybar") as lines:
-        assert "percentage" not in last_has(text="?", alt="battery-missing-symbolic")
+        assert "percentage" not in last_has(text="?", alt="battery-missing")
 
         gauged = daemon(config(simulated(simulator("max17260", charge="15%"), 'a"<b>'), NO_ACTION))
         line = last_has(text="15%", percentage=15, **{"class": ["discharging", "low"]})
