@@ -3,6 +3,7 @@
 /* The inside of a Chip, for the files of this folder. */
 
 #include "chips/alerts.h"
+#include "chips/control.h"
 #include "chips/family.h"
 #include "chips/lifelog.h"
 #include "chips/upkeep.h"
@@ -36,6 +37,16 @@ typedef struct AlertWords {
         uint16_t config, config2, odsc_th, odsc_cfg;
 } AlertWords;
 
+/* Manual charging. */
+typedef struct Manual {
+        bool engaged; /* the target registers hold, or may still hold, our words */
+        uint16_t current, voltage;
+        uint16_t own_current, own_voltage;
+        unsigned zone; /* when the chip's own were read; so are the next two */
+        int64_t cell_nv, learned_usec;
+        int64_t left_usec;
+} Manual;
+
 struct Chip {
         Bus *bus;
         uint8_t bus_address;
@@ -56,6 +67,9 @@ struct Chip {
         bool marked;        /* we have set Config.VS, so that its loss shows a reset even if POR is missed */
         bool por_tolerated; /* POR is set and stays so, since we cannot set the chip up */
         int64_t cycles_anchor_percent;
+
+        Manual manual;
+        bool beating, charge_switched_off, charge_overridden;
 
         bool alerts_armed;
         AlertWords armed;
@@ -112,7 +126,9 @@ int chip_write_at(Chip *chip, Register reg, unsigned index, uint16_t word);
 /* These read back, and yield -EPERM if the chip will not take the value. */
 int chip_write_verified(Chip *chip, Register reg, uint16_t word);
 int chip_update(Chip *chip, Register reg, uint16_t mask, uint16_t value);
+int chip_write_status(Chip *chip, uint16_t mask, uint16_t value);
 int chip_clear_status(Chip *chip, uint16_t flags);
+int chip_override_fets(Chip *chip, uint16_t mask, uint16_t value);
 
 typedef enum Command {
         COMMAND_NONE = 0x0000,
@@ -162,6 +178,18 @@ int chip_nv_recall(Chip *chip, uint16_t command, uint16_t ret[static LOG_PAGE_WO
 
 /* protector.c: the permanent failures in a word of nBattStatus. */
 void chip_name_failures(uint16_t batt_status, const char *names[static FLAGS_MAX + 1]);
+void chip_decode_protector_details(const Chip *chip, ProtectorReading *ret);
+
+/* charger.c */
+void max1730x_decode_charger(const Chip *chip, Reading *reading);
+void max17332_decode_charger(const Chip *chip, Reading *reading);
+int64_t max17332_room_voltage_nv(const Chip *chip);
+
+/* max1733x.c */
+bool chip_may_be_too_cold_to_discharge(const Chip *chip);
+
+/* control.c */
+int chip_control_put_back(Chip *chip, bool keep_parallel);
 
 /* options.c */
 void chip_choose_sense_resistor(Chip *chip);

@@ -53,6 +53,16 @@ static void decode_rom_id(const Chip *chip, char serial[static SERIAL_SIZE]) {
                 g_snprintf(serial, SERIAL_SIZE, "%016" G_GINT64_MODIFIER "X", id);
 }
 
+/* The 1-Wire CRC-8, which comes to 0 over an ID and its own check byte. */
+static bool rom_id_is_intact(const Chip *chip) {
+        unsigned crc = 0;
+
+        for (unsigned i = 0; i < 64; i++)
+                crc = crc >> 1 ^ ((crc ^ chip->words[REG_ROM_ID0 + i / 16] >> i % 16) & 1 ? 0x8c : 0);
+
+        return crc == 0;
+}
+
 static bool reads_all(const Chip *chip, uint16_t pattern) {
         static const Register telltales[] = { REG_STATUS, REG_DEV_NAME, REG_VCELL, REG_TEMP,
                                               REG_FULL_CAP_REP };
@@ -116,6 +126,14 @@ int chip_open(Bus *bus, const ChipOptions *options, Chip **ret, GError **error) 
         decode_rom_id(chip, chip->info.serial);
         chip_choose_sense_resistor(chip);
 
+        /* Two chips at one address answer with the AND of their words. */
+        if (options->among_others && (chip->info.capabilities & CAPABILITY_PARALLEL) &&
+            chip->info.serial[0] && !rom_id_is_intact(chip))
+                return error_set(error, -EADDRINUSE,
+                                 "The ROM ID at address 0x%02x is garbled, as when a second chip has fallen "
+                                 "back to it; move them apart with 'gaugectl address'",
+                                 chip->info.address);
+
         r = chip_apply_options(chip, error);
         if (r < 0)
                 return r;
@@ -149,6 +167,8 @@ int chip_read(Chip *chip, int64_t now_usec, Reading *ret, GError **error) {
         bool slow_words_due = now_usec >= chip->slow_words_due_usec;
         char serial[SERIAL_SIZE];
 
+        uint16_t prot_status = chip->words[REG_PROT_STATUS];
+
         int r = fetch_checked(chip, slow_words_due ? PACE_SLOW : PACE_FAST, error);
         if (r < 0) {
                 /* What a bad answer left among the slow words must not outlast it. */
@@ -158,6 +178,10 @@ int chip_read(Chip *chip, int64_t now_usec, Reading *ret, GError **error) {
 
         if (slow_words_due && !chip_flag(chip, REG_FSTAT, FSTAT_DNR))
                 chip->slow_words_due_usec = now_usec + SLOW_WORDS_PERIOD_USEC;
+
+        /* A permanent failure's cause is among them. */
+        if (chip->words[REG_PROT_STATUS] != prot_status)
+                chip->slow_words_due_usec = 0;
 
         if (!knows_anything_live(chip))
                 return error_set(error, -ENODATA,

@@ -19,6 +19,8 @@ typedef struct ChipOptions {
         int64_t idle_current_na; /* below this the battery neither charges nor discharges */
         bool read_only;
         bool detect_removal; /* the thermistor pin shows whether a battery is there */
+        bool among_others;   /* a second chip may have fallen back to its address */
+        bool keep_parallel;  /* chip_put_back() leaves it waiting for a heartbeat */
         ModelSettings model;
 } ChipOptions;
 
@@ -48,6 +50,8 @@ typedef enum Capability {
         CAPABILITY_UNCOUNTED_CELLS =
                 BIT(5), /* it measures one cell of a series, and must be told how many there are */
         CAPABILITY_LIFE_LOG = BIT(6),
+        CAPABILITY_CHARGER = BIT(7),  /* it has one, or prescribes for one */
+        CAPABILITY_PARALLEL = BIT(8), /* and the logic for packs in parallel */
 } Capability;
 
 /* Those of a named part; all of them for NULL, which may turn out to be any. */

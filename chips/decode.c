@@ -102,6 +102,7 @@ void chip_decode(const Chip *chip, Reading *ret) {
         *ret = (Reading){ .sense_resistor_ohm = value_of(chip->sense_resistor_nohm) };
 
         decode_protector(chip, ret);
+        chip_decode_protector_details(chip, &ret->protector);
 
         /* For a second or two after a reset the outputs are not measurements. */
         if (chip_flag(chip, REG_FSTAT, FSTAT_DNR))
@@ -133,4 +134,7 @@ void chip_decode(const Chip *chip, Reading *ret) {
 
         ret->is_at_rest = chip_direction(chip, flow) == 0;
         ret->state = decode_state(chip, ret, flow);
+
+        if (chip->family->decode_charger)
+                chip->family->decode_charger(chip, ret);
 }

@@ -35,12 +35,37 @@ typedef enum Register {
         REG_FPROT_STAT,
         REG_NPROT_CFG,
         REG_NPROT_CFG2,
-        REG_NIPRT_TH2,
         REG_NRSENSE,
         REG_ROM_ID0,
         REG_ROM_ID1,
         REG_ROM_ID2,
         REG_ROM_ID3,
+
+        REG_NNV_CFG1,
+        REG_FIRST_PROTECTOR_SETTING = REG_NNV_CFG1,
+        REG_NDESIGN_CAP,
+        REG_NCHARGE_VOLTAGE,
+        REG_NUV_PRT_TH,
+        REG_NOV_PRT_TH,
+        REG_NV_PRT_TH2,
+        REG_NIPRT_TH1,
+        REG_NIPRT_TH2,
+        REG_NODSC_TH,
+        REG_NT_PRT_TH1,
+        REG_NT_PRT_TH2,
+        REG_NT_PRT_TH3,
+        REG_NPROT_MISC_TH,
+        REG_LAST_PROTECTOR_SETTING = REG_NPROT_MISC_TH,
+        REG_NBATT_STATUS,
+        REG_FET_STATUS,
+        REG_LEAK_CURR_REP,
+
+        REG_CHARGING_CURRENT,
+        REG_CHARGING_VOLTAGE,
+        REG_PCKP,
+        REG_NCHARGE_VOLTAGE2,
+        REG_NCHG_CFG0,
+        REG_NSTEP_VOLT,
 
         REG_COMMAND,
         REG_COMM_STAT,
@@ -144,6 +169,7 @@ typedef struct Family {
         /* Optional; without it the pack's voltage is VCell times the configured number of cells. */
         void (*decode_voltages)(const Chip *chip, Reading *reading);
 
+        void (*decode_charger)(const Chip *chip, Reading *reading);
         const NvLayout *nv;
         bool has_write_protection;
         bool detects_removal;
@@ -211,6 +237,15 @@ extern const Family max1720x_family, max1726x_family, max1730x_family, max17320_
         [REG_QR_TABLE20] = { 0x1a2, PACE_ON_DEMAND }, [REG_QR_TABLE30] = { 0x1a3, PACE_ON_DEMAND },         \
         [REG_RCOMP0] = { 0x1a6, PACE_ON_DEMAND }, [REG_TEMP_CO] = { 0x1a7, PACE_ON_DEMAND }
 
+/* What the two with a datasheet share beyond that. */
+#define PROTECTOR_SETTING_REGISTERS                                                                         \
+        [REG_CHARGING_CURRENT] = { 0x028, PACE_FAST }, [REG_CHARGING_VOLTAGE] = { 0x02a, PACE_FAST },       \
+        [REG_NBATT_STATUS] = { 0x1a8, PACE_SLOW }, [REG_NUV_PRT_TH] = { 0x1d0, PACE_SLOW },                 \
+        [REG_NT_PRT_TH1] = { 0x1d1, PACE_SLOW }, [REG_NT_PRT_TH3] = { 0x1d2, PACE_SLOW },                   \
+        [REG_NIPRT_TH1] = { 0x1d3, PACE_SLOW }, [REG_NT_PRT_TH2] = { 0x1d5, PACE_SLOW },                    \
+        [REG_NPROT_MISC_TH] = { 0x1d6, PACE_SLOW }, [REG_NOV_PRT_TH] = { 0x1da, PACE_SLOW },                \
+        [REG_NODSC_TH] = { 0x1dd, PACE_SLOW }
+
 #define DEV_NAME_ADDRESS 0x021
 
 #define LEARNED_BY_ALL                                                                                      \
@@ -232,6 +267,11 @@ extern const Family max1720x_family, max1726x_family, max1730x_family, max17320_
 #define CONFIG_VS BIT(12)
 #define CONFIG_STICKY (CONFIG_VS | BIT(13) | BIT(14))
 
+#define STATUS_ALLOW_CHG_B BIT(5)
+#define PROT_STATUS_TOO_HOT BIT(14)
+#define PCKP_STEP_NV INT64_C(312500)
+#define NPACK_CFG_PAREN BIT(6)
+#define NPROT_CFG2_CEEN BIT(12)
 #define NPROT_CFG_OVREN BIT(4)
 
 #define FSTAT_DNR BIT(0)

@@ -29,3 +29,7 @@ void format_decode_extremes(Format format, uint16_t word, int64_t sense_resistor
 static inline unsigned bits(uint16_t word, unsigned high, unsigned low) {
         return (word >> low) & (BIT(high - low + 1) - 1);
 }
+
+static inline int signed_bits(uint16_t word, unsigned high, unsigned low) {
+        return (int) bits(word, high, low) - (word & BIT(high) ? (int) BIT(high - low + 1) : 0);
+}

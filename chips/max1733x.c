@@ -2,8 +2,6 @@
 
 #include "chips/chip-private.h"
 
-#define STATUS_ALLOW_CHG_B BIT(5)
-#define NPACK_CFG_PAREN BIT(6)
 #define NPROT_CFG_BLOCKDISCEN BIT(1)
 #define ZONE_TOO_COLD 4
 
@@ -13,7 +11,7 @@ static bool may_be_block_dis(const Chip *chip) {
         return !chip->known[REG_PACK_CFG] || chip_flag(chip, REG_PACK_CFG, NPACK_CFG_PAREN);
 }
 
-static bool may_be_too_cold_d(const Chip *chip) {
+bool chip_may_be_too_cold_to_discharge(const Chip *chip) {
         return (!chip->known[REG_NPROT_CFG] || chip_flag(chip, REG_NPROT_CFG, NPROT_CFG_BLOCKDISCEN)) &&
                (!chip->known[REG_FPROT_STAT] || bits(chip->words[REG_FPROT_STAT], 2, 0) == ZONE_TOO_COLD);
 }
@@ -57,7 +55,7 @@ static bool never(const Chip *chip) {
                 { "UVP", 3 },                                                                               \
                 { "ODCP", 2 },                                                                              \
                 { "BlockDis", 1, .is_normal = true, .is_possible = may_be_block_dis },                      \
-                { "TooColdD", 1, .is_possible = may_be_too_cold_d },                                        \
+                { "TooColdD", 1, .is_possible = chip_may_be_too_cold_to_discharge },                                        \
                 { "Shdn", 0, .is_normal = true },                                                           \
                 {},                                                                                         \
         }
@@ -68,6 +66,17 @@ const Family max17332_family = {
                 M5_REGISTERS,
                 PROTECTOR_REGISTERS,
                 ROM_ID_REGISTERS,
+                PROTECTOR_SETTING_REGISTERS,
+                [REG_ICHG_TERM] = { 0x01e, PACE_SLOW },
+                [REG_PCKP] = { 0x0db, PACE_FAST },
+                [REG_FET_STATUS] = { 0x0f1, PACE_FAST },
+                [REG_LEAK_CURR_REP] = { 0x16f, PACE_ON_DEMAND },
+                [REG_NDESIGN_CAP] = { 0x1b3, PACE_SLOW },
+                [REG_NCHG_CFG0] = { 0x1c2, PACE_SLOW },
+                [REG_NSTEP_VOLT] = { 0x1c5, PACE_SLOW },
+                [REG_NCHARGE_VOLTAGE] = { 0x1cc, PACE_SLOW },
+                [REG_NCHARGE_VOLTAGE2] = { 0x1cd, PACE_SLOW },
+                [REG_NNV_CFG1] = { 0x1d9, PACE_SLOW },
                 [REG_CHG_STAT] = { 0x0a3, PACE_FAST },
                 [REG_PROT_ALRT] = { 0x0af, PACE_FAST },
                 [REG_FPROT_STAT] = { 0x0da, PACE_FAST },
@@ -82,11 +91,12 @@ const Family max17332_family = {
                 [REG_NPROT_CFG] = { 0x1d7, PACE_SLOW },
                 [REG_NPROT_CFG2] = { 0x1df, PACE_SLOW },
         },
-        .capabilities = CAPABILITY_PROTECTOR,
+        .capabilities = CAPABILITY_PROTECTOR | CAPABILITY_CHARGER | CAPABILITY_PARALLEL,
         .cycles_step_percent = 25,
         .nrsense_mask = 0x00ff,
         .nrsense_step_nohm = MILLI,
         .protector_bits = (const ProtectorBit[]) PROTECTOR_BITS(may_be_ldet, may_be_uv_chg),
+        .decode_charger = max17332_decode_charger,
         .nv = &max17332_nv,
         .has_write_protection = true,
         .config2_commands = BIT(15),

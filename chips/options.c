@@ -135,5 +135,8 @@ int chip_apply_options(Chip *chip, GError **error) {
         if ((chip->family->capabilities & CAPABILITY_HOST_MODEL) && !chip->info.read_only)
                 chip->paces[REG_CYCLES] = chip->paces[REG_FULL_CAP_NOM] = PACE_FAST;
 
+        if (chip_has(chip, REG_LEAK_CURR_REP) && chip_flag(chip, REG_NPROT_CFG2, NPROT_CFG2_CEEN))
+                chip->paces[REG_LEAK_CURR_REP] = PACE_SLOW;
+
         return adopt_model(chip, error);
 }

@@ -132,7 +132,8 @@ int chip_recover(Chip *chip, const Learned *learned, bool insist, GError **error
         PROTECT_ON_RETURN(chip);
         int r = 0;
 
-        chip->alerts_armed = false;
+        chip->alerts_armed = chip->charge_switched_off = chip->charge_overridden = chip->beating = false;
+        chip->manual = (Manual){};
         chip->slow_words_due_usec = 0;
 
         if (chip->model) {
@@ -155,6 +156,11 @@ int chip_put_back(Chip *chip, GError **error) {
 
         chip->unprotected = chip->family->has_write_protection;
 
-        int r = takes_model(chip) ? max1726x_put_back(chip) : chip_protect(chip);
+        int r = takes_model(chip) ? max1726x_put_back(chip)
+                                  : chip_control_put_back(chip, chip->options.keep_parallel);
+        int protected = chip_protect(chip);
+        if (r >= 0)
+                r = protected;
+
         return chip_step(r, "put the chip's settings back", error);
 }

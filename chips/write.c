@@ -135,14 +135,32 @@ int chip_update(Chip *chip, Register reg, uint16_t mask, uint16_t value) {
 }
 
 /* Whether writing 1 sets a flag is not documented, so the others go back as they were read, a moment ago. */
-int chip_clear_status(Chip *chip, uint16_t flags) {
-        uint16_t status;
+int chip_write_status(Chip *chip, uint16_t mask, uint16_t value) {
+        uint16_t status, keep_set = chip->beating ? 0 : chip->family->status_keep_set;
 
         int r = unprotect(chip);
         if (r >= 0)
                 r = chip_read_stable_at(chip, REG_STATUS, 0, &status);
-        if (r < 0 || !(status & flags))
-                return r;
 
-        return chip_write(chip, REG_STATUS, (status & ~flags) | chip->family->status_keep_set);
+        return r < 0 ? r : chip_write(chip, REG_STATUS, ((status | keep_set) & ~mask) | value);
+}
+
+int chip_clear_status(Chip *chip, uint16_t flags) {
+        return chip_write_status(chip, flags, 0);
+}
+
+int chip_override_fets(Chip *chip, uint16_t mask, uint16_t value) {
+        for (unsigned i = 0;; i++) {
+                uint16_t word;
+
+                int r = chip_read_stable(chip, REG_COMM_STAT, &word);
+                if (r < 0 || (word & mask) == value)
+                        return r;
+                if (i == TRIES)
+                        return -EPERM;
+
+                r = chip_write(chip, REG_COMM_STAT, (word & COMM_STAT_FET_OVERRIDES & ~mask) | value);
+                if (r < 0)
+                        return r;
+        }
 }

@@ -3,6 +3,7 @@ common = declare_dependency(
     'common',
     'alert-limits.c',
     'error.c',
+    'faults.c',
     'ini.c',
     'quantity.c',
     'reading.c',

@@ -41,6 +41,27 @@ typedef enum State {
         STATE_COUNT,
 } State;
 
+#define VALUE_MAP_MAX 16
+
+/* Values by name; those that are unknown are left out where it is published. */
+typedef struct ValueMap {
+        const char *const *names; /* static, ending with NULL; or NULL */
+        Value values[VALUE_MAP_MAX];
+} ValueMap;
+
+/* Strings are static, and NULL when unknown. */
+typedef struct ProtectorReading {
+        const char *charge_fet, *discharge_fet; /* "on" or "off" */
+        const char *failures[FLAGS_MAX + 1];    /* the causes of a permanent one */
+        Value self_discharge_a;
+        ValueMap thresholds;
+} ProtectorReading;
+
+typedef struct ChargerReading {
+        const char *state, *zone;
+        Value step, target_current_a, target_voltage_v;
+} ChargerReading;
+
 typedef struct Reading {
         State state;
         Value percentage;
@@ -67,6 +88,9 @@ typedef struct Reading {
         bool protector_known;
         const char *protector_flags[FLAGS_MAX + 1];
         const char *faults[FLAGS_MAX + 1];
+
+        ProtectorReading protector;
+        ChargerReading charger;
 } Reading;
 
 /* The public names of a Reading's single values. */

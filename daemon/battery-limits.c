@@ -6,13 +6,6 @@
 
 #define TOPIC "limits"
 
-typedef struct Errand {
-        Settings *settings;
-        Manager *manager;
-        DoneFunction done;
-        void *data;
-} Errand;
-
 static Limits merge(const Limits *configured, const LimitOverrides *overrides) {
         Limits limits = *configured;
 
@@ -29,16 +22,10 @@ void battery_update_limits(Battery *battery) {
         battery_object_update(battery->object);
 }
 
-static int read_settings(sqlite3 *db, void *errand, GError **error) {
-        return settings_read(db, ((Errand *) errand)->settings, error);
-}
+static void on_recalled(void *manager, const Settings *stored) {
+        Battery *battery = manager_find_battery(manager, stored->battery);
 
-static void on_recalled(void *data, int result, const GError *error) {
-        g_autofree Errand *errand = data;
-        g_autoptr(Settings) stored = errand->settings;
-        Battery *battery = manager_find_battery(errand->manager, stored->battery);
-
-        if (!battery || stored->settings->len == 0)
+        if (!battery)
                 return;
 
         for (unsigned i = 0; i < stored->settings->len; i++) {
@@ -55,26 +42,8 @@ static void on_recalled(void *data, int result, const GError *error) {
 }
 
 void battery_recall_limits(Battery *battery) {
-        Errand errand = { settings_new(battery->config->name, TOPIC), battery->manager };
-
-        store_submit(battery->manager->store, STORE_READ, read_settings, on_recalled,
-                     g_memdup2(&errand, sizeof(errand)));
-}
-
-static int replace_settings(sqlite3 *db, void *errand, GError **error) {
-        return settings_replace(db, ((Errand *) errand)->settings, error);
-}
-
-static void on_stored(void *data, int result, const GError *error) {
-        g_autofree Errand *errand = data;
-        g_autoptr(GError) reworded = NULL;
-
-        if (result < 0)
-                error_fill(&reworded, -EIO, "The limits are in force, but only until gauged stops: %s",
-                           error->message);
-
-        errand->done(errand->data, result, reworded);
-        settings_free(errand->settings);
+        settings_recall(battery->manager->store, battery->config->name, TOPIC, on_recalled,
+                        battery->manager);
 }
 
 int battery_override_limits(Battery *battery, const LimitOverrides *overrides, DoneFunction done, void *data,
@@ -95,16 +64,15 @@ int battery_override_limits(Battery *battery, const LimitOverrides *overrides, D
         battery->overrides = *overrides;
         battery_update_limits(battery);
 
-        Errand errand = { settings_new(battery->config->name, TOPIC), battery->manager, done, data };
-        for (Limit limit = 0; limit < LIMIT_COUNT; limit++) {
-                Setting setting = { .value = overrides->limits.values[limit] };
+        Setting settings[LIMIT_COUNT];
+        size_t n = 0;
 
-                g_strlcpy(setting.name, limit_names[limit], sizeof(setting.name));
-                if (overrides->given[limit])
-                        g_array_append_val(errand.settings->settings, setting);
-        }
+        for (Limit limit = 0; limit < LIMIT_COUNT; limit++)
+                if (overrides->given[limit]) {
+                        g_strlcpy(settings[n].name, limit_names[limit], sizeof(settings[n].name));
+                        settings[n++].value = overrides->limits.values[limit];
+                }
 
-        store_submit(battery->manager->store, STORE_WRITE, replace_settings, on_stored,
-                     g_memdup2(&errand, sizeof(errand)));
+        settings_store(battery->manager->store, battery->config->name, TOPIC, settings, n, done, data);
         return 0;
 }

@@ -3,6 +3,7 @@
 #include "daemon/alert-line.h"
 #include "daemon/api/battery-object.h"
 #include "daemon/battery-limits.h"
+#include "daemon/charge/group.h"
 #include "daemon/log.h"
 #include "daemon/manager.h"
 #include "daemon/upower/upower.h"
@@ -61,6 +62,11 @@ static void publish(Battery *battery, bool was_present) {
         g_strlcpy(battery->delivery_problem, problem ?: "", sizeof(battery->delivery_problem));
 
         update_estimate(battery);
+        charge_observe(battery);
+        if (battery->charge.group)
+                group_decide(battery->charge.group);
+        charge_send_orders(battery);
+
         battery_object_update(battery->object);
         upower_battery_changed(battery->manager->upower, battery);
         supply_update(&battery->manager->supply);
@@ -179,12 +185,13 @@ static void on_report(void *userdata, const Report *report) {
                 return;
 
         battery->silent = false;
+        battery->shares_address = report->outcome == OUTCOME_SHARED_ADDRESS;
         battery->ticket = report->ticket;
         battery->interval_usec = report->interval_usec;
         battery->interrupts = report->interrupts;
 
         /* A chip that is silent now may still be on the line. */
-        if (report->outcome != OUTCOME_FAILED) {
+        if (report->outcome >= OUTCOME_NO_BATTERY) {
                 battery->alrt_is_hazard = report->alrt_is_hazard;
                 battery->alerts_problem = report->alerts_problem;
         }
@@ -230,6 +237,8 @@ int battery_new(Manager *manager, BatteryConfig *config, Worker *worker, Battery
 
         int r = timer_init(&battery->silence, manager->event, on_silence, battery);
         if (r >= 0)
+                r = charge_init(battery);
+        if (r >= 0)
                 r = battery_object_new(battery, &battery->object);
         if (r < 0) {
                 battery_free(battery);
@@ -253,6 +262,7 @@ void battery_reconfigure(Battery *battery, BatteryConfig *config) {
         battery->sample_due_usec = 0;
 
         gauge_reconfigure(battery->gauge, config);
+        charge_reconfigure(battery);
         battery_update_limits(battery);
         alert_line_attach(battery);
 }
@@ -261,11 +271,13 @@ void battery_stop(Battery *battery) {
         upower_battery_removed(battery->manager->upower, battery);
         alert_line_detach(battery);
         timer_stop(&battery->silence);
+        timer_stop(&battery->charge.lease);
         g_clear_pointer(&battery->object, battery_object_free);
         g_clear_pointer(&battery->gauge, gauge_stop);
 }
 
 void battery_free(Battery *battery) {
+        charge_done(battery);
         timer_done(&battery->silence);
         battery_config_unref(battery->config);
         g_free(battery->announced);

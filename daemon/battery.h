@@ -2,6 +2,7 @@
 
 /* A configured battery in the main loop: how far its readings can be trusted, and who hears of them. */
 
+#include "daemon/charge/control.h"
 #include "daemon/timer.h"
 #include "daemon/worker/gauge.h"
 
@@ -36,7 +37,7 @@ typedef struct Battery {
 
         BatteryStatus status;
         char pack[IDENTITY_SIZE]; /* that is here or was last; empty before the first */
-        bool polled, silent;
+        bool polled, silent, shares_address;
         unsigned n_failures;
         int64_t interval_usec;
         Timer silence;
@@ -49,6 +50,8 @@ typedef struct Battery {
         Estimator estimator;
         Estimate estimate;
         bool is_fresh; /* polled since the supply last took a sample */
+
+        ChargeControl charge;
 
         LimitOverrides overrides;
         AlertOrders orders;

@@ -12,6 +12,7 @@ static const struct {
         [EVENT_RESET] = { "reset", "48c7a1f95e2b4d60a3f81c9d6b07e512" },
         [EVENT_SWAP] = { "swap", "b5e30d7c92f14b8aa6d14e28c0f9735b" },
         [EVENT_POWER] = { "power", "7c52e9a04b1d43f6b8e7a5d2906c3f18" },
+        [EVENT_CHARGE] = { "charge", "e3b81f5a7d0c4692a4c7205f9b6d18e4" },
         [EVENT_CHANGE] = { "change", "1a8f64d3c7b049e2852c3f6a9de0b741" },
 };
 

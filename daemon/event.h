@@ -13,6 +13,7 @@ typedef enum EventKind {
         EVENT_RESET,
         EVENT_SWAP,
         EVENT_POWER,  /* of the system: a warning level, the critical action */
+        EVENT_CHARGE, /* a decision about charging */
         EVENT_CHANGE, /* at somebody's request */
 } EventKind;
 

@@ -5,6 +5,7 @@
 
 #include "common/dbus-names.h"
 #include "daemon/api/request.h"
+#include "daemon/charge/group.h"
 #include "daemon/log.h"
 #include "daemon/upower/upower.h"
 
@@ -108,6 +109,7 @@ void manager_reconfigure(Manager *manager, Config *config) {
         unsigned found;
 
         manager->config = config;
+        groups_detach(manager);
 
         for (unsigned i = manager->batteries->len; i-- > 0;) {
                 Battery *battery = manager->batteries->pdata[i];
@@ -130,6 +132,7 @@ void manager_reconfigure(Manager *manager, Config *config) {
         }
 
         chargers_reconfigure(manager);
+        groups_reconfigure(manager);
         supply_update(&manager->supply);
 
         if (manager->ready)
@@ -137,7 +140,17 @@ void manager_reconfigure(Manager *manager, Config *config) {
         manager_check_ready(manager);
 }
 
+static void decide_again(Manager *manager) {
+        for (unsigned i = 0; i < manager->groups->len; i++)
+                group_decide(manager->groups->pdata[i]);
+        for (unsigned i = 0; i < manager->batteries->len; i++)
+                charge_send_orders(manager->batteries->pdata[i]);
+}
+
 void manager_charger_changed(Manager *manager, Charger *charger, Presence former) {
+        for (unsigned i = 0; i < manager->groups->len; i++)
+                group_decide(manager->groups->pdata[i]);
+
         upower_charger_changed(manager->upower, charger);
 
         /* The first word of a charger is no plug event. */
@@ -151,7 +164,16 @@ static void on_ready_to_go(Manager *manager) {
         logind_ready_to_go(manager->logind);
 }
 
-static void on_going_down(void *manager) {
+/* The orders reach each gauge before the checkpoint's job does, so its end says that they are carried out.
+ */
+static void on_going_down(void *userdata) {
+        Manager *manager = userdata;
+
+        manager->going_down = true;
+        for (unsigned i = 0; i < manager->batteries->len; i++)
+                charge_end_manual(manager->batteries->pdata[i], "the system sleeps or stops");
+
+        decide_again(manager);
         checkpoint_start(manager, on_ready_to_go);
 }
 
@@ -160,6 +182,9 @@ static void on_resumed(void *userdata) {
 
         for (unsigned i = 0; i < manager->chargers->len; i++)
                 charger_check(manager->chargers->pdata[i]);
+
+        manager->going_down = false;
+        decide_again(manager);
 
         /* Nobody saw what the current was meanwhile. */
         for (unsigned i = 0; i < manager->batteries->len; i++)
@@ -193,6 +218,9 @@ static int connect_to_bus(Manager *manager) {
         r = sd_bus_attach_event(manager->bus, manager->event, SD_EVENT_PRIORITY_NORMAL);
         if (r >= 0)
                 r = sd_bus_set_exit_on_disconnect(manager->bus, true);
+        /* Calls under way are answered after the loop has ended. */
+        if (r >= 0)
+                r = sd_bus_set_close_on_exit(manager->bus, false);
         if (r >= 0)
                 r = sd_bus_add_object_manager(manager->bus, NULL, GAUGED_PATH);
 
@@ -208,6 +236,7 @@ int manager_new(sd_event *event, Config *config, const char *state_directory, Ma
                 .batteries = g_ptr_array_new(),
                 .leaving = g_ptr_array_new(),
                 .chargers = g_ptr_array_new(),
+                .groups = g_ptr_array_new(),
                 .requests = g_ptr_array_new(),
                 .workers = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
         };
@@ -262,6 +291,7 @@ void manager_free(Manager *manager) {
         /* Desktops are told nothing more: the batteries have not gone, only we have. */
         manager->stopping = true;
         g_clear_pointer(&manager->upower, upower_free);
+        groups_free(manager);
         chargers_free(manager);
         requests_cancel(manager);
         bool all_gone = stop_batteries(manager);
@@ -277,6 +307,7 @@ void manager_free(Manager *manager) {
         g_ptr_array_unref(manager->requests);
         g_clear_pointer(&manager->logind, logind_free);
         supply_done(&manager->supply);
+        g_ptr_array_unref(manager->groups);
         g_ptr_array_unref(manager->chargers);
         g_ptr_array_unref(manager->leaving);
         g_ptr_array_unref(manager->batteries);

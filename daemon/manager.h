@@ -21,7 +21,7 @@ struct Manager {
         GPtrArray *leaving;  /* batteries that are stopped, and whose gauges are not yet gone */
         GHashTable *workers; /* by the name of their bus */
 
-        GPtrArray *chargers;
+        GPtrArray *groups, *chargers;
         Supply supply;
         Logind *logind;
         UPower *upower;
@@ -29,6 +29,7 @@ struct Manager {
         GPtrArray *requests; /* method calls under way */
         unsigned last_ticket;
         bool ready, stopping;
+        bool going_down; /* to sleep or off, so the packs are on their own */
 };
 
 /* Takes 'config' in any case. Logs its errors. */

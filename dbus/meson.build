@@ -1,6 +1,8 @@
 interface_xml = files(
   'org.gauged.Gauged1.Alerts.xml',
   'org.gauged.Gauged1.Battery.xml',
+  'org.gauged.Gauged1.Charger.xml',
+  'org.gauged.Gauged1.Group.xml',
   'org.gauged.Gauged1.History.xml',
   'org.gauged.Gauged1.Learned.xml',
   'org.gauged.Gauged1.LifeLog.xml',

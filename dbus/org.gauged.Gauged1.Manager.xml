@@ -16,10 +16,10 @@
     <property name="StoreProblem" type="s" access="read"/>
     <!--
       GetEvents:
-      @subject: The name of a battery, or empty for all. A battery's include those of its pack elsewhere.
+      @subject: The name of a battery or a group, or empty for all. A battery's include those of its pack elsewhere.
       @after: 0, or the "next" of the call before.
       @events: In the order in which they happened, up to 1000 a call. A row has: its number; its time; the
-        subject; the pack; the kind ("alert", "fault", "reset", "swap", "power" or "change"); the name, the detail, the
+        subject; the pack; the kind ("alert", "fault", "reset", "swap", "power", "charge" or "change"); the name, the detail, the
         phase and the value, as in the signal Alert; a text for people; and for a change, who asked for it.
       @next: 0, or the "after" with which to ask for the rest.
     -->

@@ -9,7 +9,7 @@ if python.found() and run_command(python, '-c', harness_imports, check: false).r
     'integration',
     python,
     args: ['-m', 'pytest', '-p', 'no:cacheprovider'],
-    depends: [gauged, gaugectl, gauged_sim],
+    depends: [gauged, gaugectl, gauged_indicator, gauged_sim],
     env: {'GAUGED_BUILD_DIR': meson.project_build_root()},
     workdir: meson.project_source_root(),
     suite: 'integration',

@@ -54,13 +54,8 @@ static int reset_limits(Request *request, Battery *battery, GError **error) {
         return battery_override_limits(battery, &(LimitOverrides){}, request_finish, request, error);
 }
 
-static int method_set_limits(sd_bus_message *call, void *battery, sd_bus_error *error) {
-        return request_start(call, battery, ACTION_CHANGE_SETTINGS, set_limits, error);
-}
-
-static int method_reset_limits(sd_bus_message *call, void *battery, sd_bus_error *error) {
-        return request_start(call, battery, ACTION_CHANGE_SETTINGS, reset_limits, error);
-}
+DEFINE_REQUEST_METHOD(set_limits, ACTION_CHANGE_SETTINGS)
+DEFINE_REQUEST_METHOD(reset_limits, ACTION_CHANGE_SETTINGS)
 
 static const sd_bus_vtable alerts_vtable[] = {
         SD_BUS_VTABLE_START(0),

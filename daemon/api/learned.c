@@ -144,21 +144,10 @@ static int import(Request *request, Battery *battery, GError **error) {
         return request_submit(request, battery, learned_job_import);
 }
 
-static int method_save(sd_bus_message *call, void *battery, sd_bus_error *error) {
-        return request_start(call, battery, ACTION_CHANGE_SETTINGS, save, error);
-}
-
-static int method_restore(sd_bus_message *call, void *battery, sd_bus_error *error) {
-        return request_start(call, battery, ACTION_CHANGE_SETTINGS, restore, error);
-}
-
-static int method_forget(sd_bus_message *call, void *battery, sd_bus_error *error) {
-        return request_start(call, battery, ACTION_IRREVERSIBLE, forget, error);
-}
-
-static int method_import(sd_bus_message *call, void *battery, sd_bus_error *error) {
-        return request_start(call, battery, ACTION_CHANGE_SETTINGS, import, error);
-}
+DEFINE_REQUEST_METHOD(save, ACTION_CHANGE_SETTINGS)
+DEFINE_REQUEST_METHOD(restore, ACTION_CHANGE_SETTINGS)
+DEFINE_REQUEST_METHOD(forget, ACTION_IRREVERSIBLE)
+DEFINE_REQUEST_METHOD(import, ACTION_CHANGE_SETTINGS)
 
 static const sd_bus_vtable learned_vtable[] = {
         SD_BUS_VTABLE_START(0),

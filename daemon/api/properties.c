@@ -111,39 +111,61 @@ static bool equal_cells(const void *a, const void *b) {
         return true;
 }
 
-PROPERTY_GETTER(property_get_limits) {
-        const Limits *limits = userdata;
-
+static int append_values(sd_bus_message *reply, const char *const *names, const Value *values) {
         int r = sd_bus_message_open_container(reply, 'a', "{sd}");
-        for (Limit limit = 0; limit < LIMIT_COUNT && r >= 0; limit++)
-                if (limits->values[limit].known)
-                        r = sd_bus_message_append(reply, "{sd}", limit_names[limit],
-                                                  value_to_double(limits->values[limit], UNIT));
+
+        for (size_t i = 0; names && names[i] && r >= 0; i++)
+                if (values[i].known)
+                        r = sd_bus_message_append(reply, "{sd}", names[i], value_to_double(values[i], UNIT));
 
         return r < 0 ? r : sd_bus_message_close_container(reply);
 }
 
-static bool equal_limits(const void *a, const void *b) {
-        const Limits *x = a, *y = b;
-
-        for (Limit limit = 0; limit < LIMIT_COUNT; limit++)
-                if (!value_equal(x->values[limit], y->values[limit]))
+static bool equal_values(const Value *a, const Value *b, size_t n) {
+        for (size_t i = 0; i < n; i++)
+                if (!value_equal(a[i], b[i]))
                         return false;
 
         return true;
+}
+
+PROPERTY_GETTER(property_get_limits) {
+        return append_values(reply, limit_names, ((const Limits *) userdata)->values);
+}
+
+static bool equal_limits(const void *a, const void *b) {
+        return equal_values(((const Limits *) a)->values, ((const Limits *) b)->values, LIMIT_COUNT);
+}
+
+PROPERTY_GETTER(property_get_map) {
+        return append_values(reply, ((const ValueMap *) userdata)->names,
+                             ((const ValueMap *) userdata)->values);
+}
+
+static bool equal_map(const void *a, const void *b) {
+        return equal_values(((const ValueMap *) a)->values, ((const ValueMap *) b)->values, VALUE_MAP_MAX);
 }
 
 static const struct {
         sd_bus_property_get_t get;
         bool (*equal)(const void *a, const void *b);
 } kinds[] = {
-        { property_get_value, equal_value },  { property_get_milli, equal_value },
-        { property_get_bool, equal_bool },    { property_get_int64, equal_int64 },
-        { property_get_text, equal_text },    { property_get_literal, equal_literal },
-        { property_get_names, equal_names },  { property_get_state, equal_state },
-        { property_get_cells, equal_cells },  { property_get_double, equal_double },
-        { property_get_uint64, equal_int64 }, { property_get_int32, equal_int32 },
-        { property_get_uint32, equal_int32 }, { property_get_limits, equal_limits },
+        { property_get_value, equal_value },
+        { property_get_milli, equal_value },
+        { property_get_bool, equal_bool },
+        { property_get_int64, equal_int64 },
+        { property_get_text, equal_text },
+        { property_get_literal, equal_literal },
+        { property_get_names, equal_names },
+        { property_get_state, equal_state },
+        { property_get_cells, equal_cells },
+        { property_get_map, equal_map },
+        { property_get_packs, property_equal_packs },
+        { property_get_double, equal_double },
+        { property_get_uint64, equal_int64 },
+        { property_get_int32, equal_int32 },
+        { property_get_uint32, equal_int32 },
+        { property_get_limits, equal_limits },
 };
 
 static bool has_changed(const sd_bus_vtable *entry, const uint8_t *before, const uint8_t *after) {

@@ -25,6 +25,9 @@ PROPERTY_GETTER(property_get_milli);   /* d: Value, in thousandths */
 PROPERTY_GETTER(property_get_state);   /* s: State */
 PROPERTY_GETTER(property_get_cells);   /* ad: Reading */
 PROPERTY_GETTER(property_get_limits);  /* a{sd}: Limits */
+PROPERTY_GETTER(property_get_map);     /* a{sd}: ValueMap */
+PROPERTY_GETTER(property_get_packs);   /* a(sssd): GroupPacks; these two are with the group */
+bool property_equal_packs(const void *a, const void *b);
 
 #define PROPERTY(name, signature, getter, offset)                                                           \
         SD_BUS_PROPERTY(name, signature, property_get_##getter, offset, SD_BUS_VTABLE_PROPERTY_EMITS_CHANGE)

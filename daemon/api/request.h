@@ -36,6 +36,12 @@ struct Request {
 int request_start(sd_bus_message *call, Battery *battery, const char *action, RequestFunction function,
                   sd_bus_error *error);
 
+/* Defines method_FUNCTION, a handler for a vtable whose userdata is the Battery. */
+#define DEFINE_REQUEST_METHOD(function, action)                                                             \
+        static int method_##function(sd_bus_message *call, void *battery, sd_bus_error *error) {            \
+                return request_start(call, battery, action, function, error);                               \
+        }
+
 /* A DoneFunction: answers the caller and frees the request, which is 'data'. */
 void request_finish(void *data, int result, const GError *error);
 
@@ -47,3 +53,6 @@ void requests_cancel(Manager *manager);
 
 /* Answers a call with an error of ours. */
 void reply_with_error(sd_bus_message *call, const GError *error);
+
+/* Takes a boolean. It is here because the UPower service has it too. */
+int enable_charge_limit(Request *request, Battery *battery, GError **error);

@@ -1,6 +1,5 @@
 #include "daemon/config/sections.h"
 
-#include "common/text-file.h"
 #include "daemon/gpio/line.h"
 
 static const Quantity idle_current = { DIMENSION_CURRENT, "mA", MICRO, 10 * UNIT };
@@ -9,6 +8,7 @@ static const Quantity capacity = { DIMENSION_CHARGE, "mAh", MILLI, 2000 * UNIT }
 static const Quantity current = { DIMENSION_CURRENT, "mA", MICRO, 512 * UNIT };
 static const Quantity cell_voltage = { DIMENSION_VOLTAGE, "V", 1500 * MILLI, 4900 * MILLI };
 static const Quantity thermistor_resistance = { DIMENSION_RESISTANCE, "kOhm", 10000 * UNIT, 100000 * UNIT };
+static const Quantity percentage = { DIMENSION_PERCENT, "%", 0, 100 * UNIT };
 static const Quantity empty_hold = { DIMENSION_PERCENT, "%", 0, 15500 * MILLI };
 
 static const Word chemistries[] = {
@@ -26,23 +26,10 @@ static const Word thermistors[] = {
         {},
 };
 
-static bool is_usable_name(const char *name) {
-        g_autofree char *printable = text_printable(name);
-
-        return strlen(name) <= BATTERY_NAME_SIZE_MAX && streq(printable, name) && !strpbrk(name, ";[]") &&
-               name[0] != '-';
-}
-
-static int refuse_name(GError **error) {
-        return error_set(error, -EINVAL,
-                         "this name cannot be used; take up to %d bytes, without control characters, "
-                         "brackets, ';' or a leading '-'",
-                         BATTERY_NAME_SIZE_MAX);
-}
-
 static int parse_key_name(const Assignment *assignment, GError **error) {
-        if (!is_usable_name(assignment->value))
-                return refuse_name(error);
+        int r = config_check_name(assignment->value, error);
+        if (r < 0)
+                return r;
 
         *(char **) assignment->field = g_strdup(assignment->value);
         return 0;
@@ -135,6 +122,11 @@ const Key battery_keys[] = {
         { "FloorVoltage", parse_key_quantity, FIELD(cell.floor_nv), &cell_voltage },
         { "ChargerOnline", parse_key_charger, FIELD(charger) },
 
+        { "ChargeLimit", parse_key_value, FIELD(charge_limit.stop_percent), &percentage },
+        { "ChargeResume", parse_key_value, FIELD(charge_limit.resume_percent), &percentage },
+        { "ChargeCurrentFile", parse_key_path, FIELD(current_file) },
+        { "ChargeVoltageFile", parse_key_path, FIELD(voltage_file) },
+
         { "AlertGpio", parse_key_line, FIELD(alert_gpio) },
         LIMIT_KEY("AlertVoltageLow", LIMIT_VOLTAGE_LOW),
         LIMIT_KEY("AlertVoltageHigh", LIMIT_VOLTAGE_HIGH),
@@ -150,37 +142,17 @@ const Key battery_keys[] = {
         {},
 };
 
-static char *path_element_of(const char *name) {
-        GString *element = g_string_new(NULL);
-
-        for (const char *p = name; *p; p++)
-                if (g_ascii_isalnum(*p) || *p == '_')
-                        g_string_append_c(element, *p);
-                else
-                        g_string_append_printf(element, "_%02x", (unsigned char) *p);
-
-        return g_string_free(element, FALSE);
-}
-
 int battery_config_add(void *root, const char *name, unsigned line, void **ret_object, GError **error) {
         Config *config = root;
-        g_autofree char *element = path_element_of(name);
+        char *element;
 
-        if (!is_usable_name(name))
-                return refuse_name(error);
-
-        for (unsigned i = 0; i < config->batteries->len; i++) {
-                const BatteryConfig *other = config->batteries->pdata[i];
-
-                if (strcaseeq(other->path_element, element))
-                        return error_set(error, -EINVAL,
-                                         "line %u already has a battery '%s'; rename one of the two",
-                                         other->line, other->name);
-        }
+        int r = config_claim_name(config, name, &element, error);
+        if (r < 0)
+                return r;
 
         BatteryConfig *battery = g_atomic_rc_box_new0(BatteryConfig);
         battery->name = g_strdup(name);
-        battery->path_element = g_steal_pointer(&element);
+        battery->path_element = element;
         battery->line = line;
         battery->powers_system = true;
         battery->chip.address = CHIP_DEFAULT_ADDRESS;
@@ -225,7 +197,20 @@ int battery_config_finish(BatteryConfig *battery, const Config *config, GError *
         percent_step->known = percent_step->nano != 0;
         battery->poll_interval_usec = config->poll_interval_usec;
 
-        int r = chip_options_check(&battery->chip, error);
+        Value stop = battery->charge_limit.stop_percent;
+        battery->charge_limit = charge_limit_make(stop.known ? stop : value_of(80 * UNIT),
+                                                  battery->charge_limit.resume_percent);
+        battery->charge_limit.enabled = stop.known;
+
+        if ((stop.known || battery->current_file || battery->voltage_file) &&
+            !(chip_part_capabilities(battery->chip.part) & CAPABILITY_CHARGER))
+                return error_set(
+                        error, -EINVAL,
+                        "this chip has no say in charging; remove ChargeLimit= and the charger's files");
+
+        int r = charge_limit_check(&battery->charge_limit, error);
+        if (r >= 0)
+                r = chip_options_check(&battery->chip, error);
         if (r < 0)
                 return r;
 
@@ -243,6 +228,8 @@ static void battery_config_clear(void *data) {
         g_free(config->name);
         g_free(config->path_element);
         g_free(config->bus);
+        g_free(config->current_file);
+        g_free(config->voltage_file);
         g_free(config->charger.target);
         g_free(config->alert_gpio);
         g_free(config->pack_name);

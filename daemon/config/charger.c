@@ -41,6 +41,14 @@ int parse_key_charger(const Assignment *assignment, GError **error) {
 GArray *config_list_chargers(const Config *config) {
         GArray *chargers = g_array_new(FALSE, FALSE, sizeof(NamedCharger));
 
+        for (unsigned i = 0; i < config->groups->len; i++) {
+                const GroupConfig *group = config->groups->pdata[i];
+                NamedCharger charger = { &group->charger, group->name, group->path_element };
+
+                if (group->charger.kind != CHARGER_NONE)
+                        g_array_append_val(chargers, charger);
+        }
+
         for (unsigned i = 0; i < config->batteries->len; i++) {
                 const BatteryConfig *battery = config->batteries->pdata[i];
                 NamedCharger charger = { &battery->charger, battery->name, battery->path_element };

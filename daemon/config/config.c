@@ -23,6 +23,7 @@ static const Section sections[] = {
         { "History", history_keys },
         { "Desktop", desktop_keys },
         { "Battery", battery_keys, battery_config_add },
+        { "Group", group_keys, group_config_add },
         {},
 };
 
@@ -31,6 +32,7 @@ Config *config_new(void) {
 
         *config = (Config){
                 .desktop = desktop_defaults,
+                .groups = g_ptr_array_new_with_free_func((GDestroyNotify) group_config_free),
                 .warnings = g_ptr_array_new_with_free_func(g_free),
                 .sample_interval_usec = 30 * USEC_PER_SEC,
                 .batteries = g_ptr_array_new_with_free_func((GDestroyNotify) battery_config_unref),
@@ -43,6 +45,7 @@ void config_free(Config *config) {
                 return;
 
         g_ptr_array_unref(config->batteries);
+        g_ptr_array_unref(config->groups);
         g_ptr_array_unref(config->warnings);
         g_free(config);
 }
@@ -60,6 +63,14 @@ int config_parse(const char *path, char **lines, Config **ret, GError **error) {
                 r = battery_config_finish(battery, config, error);
                 if (r < 0)
                         return error_prefix(error, r, "%s:%u: ", path, battery->line);
+        }
+
+        for (unsigned i = 0; i < config->groups->len; i++) {
+                GroupConfig *group = config->groups->pdata[i];
+
+                r = group_config_finish(group, config, error);
+                if (r < 0)
+                        return error_prefix(error, r, "%s:%u: ", path, group->line);
         }
 
         r = desktop_config_check(&config->desktop, error);

@@ -3,7 +3,8 @@
 /* The configuration file, as gauged.conf(5) describes it. What is loaded never changes. */
 
 #include "daemon/policy/alerts.h"
-#include "daemon/policy/warning.h"
+#include "daemon/policy/charge-limit.h"
+#include "daemon/policy/coordinator.h"
 
 #define BATTERY_NAME_SIZE_MAX 64
 
@@ -36,11 +37,23 @@ typedef struct BatteryConfig {
         bool powers_system;
         CellVoltages cell;
         ChargerSource charger;
+        ChargeLimit charge_limit;
+        char *current_file, *voltage_file; /* for the prescription */
 } BatteryConfig;
 
 BatteryConfig *battery_config_ref(BatteryConfig *config);
 void battery_config_unref(BatteryConfig *config);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(BatteryConfig, battery_config_unref)
+
+typedef struct GroupConfig {
+        char *name, *path_element;
+        unsigned line;
+        char **batteries;
+        ChargerSource charger;
+        CoordinatorSettings settings;
+        char *source_file;
+        bool hand_back;
+} GroupConfig;
 
 typedef enum UPowerMode {
         UPOWER_AUTO,
@@ -69,6 +82,7 @@ typedef struct Config {
         int64_t poll_interval_usec;
         int64_t sample_interval_usec;
         GPtrArray *batteries; /* of BatteryConfig */
+        GPtrArray *groups;    /* of GroupConfig */
         GPtrArray *warnings;
 } Config;
 

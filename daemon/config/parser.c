@@ -51,6 +51,13 @@ int parse_key_value(const Assignment *assignment, GError **error) {
                        : 0;
 }
 
+int parse_key_path(const Assignment *assignment, GError **error) {
+        g_autofree char *base = g_canonicalize_filename(assignment->directory, NULL);
+
+        *(char **) assignment->field = g_canonicalize_filename(assignment->value, base);
+        return 0;
+}
+
 int parse_key_word(const Assignment *assignment, GError **error) {
         g_autoptr(GPtrArray) texts = g_ptr_array_new();
         const Word *words = assignment->key->argument;

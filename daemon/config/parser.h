@@ -43,3 +43,5 @@ typedef struct Word {
         const char *text; /* NULL ends the list */
         int value;
 } Word;
+
+int parse_key_path(const Assignment *assignment, GError **error); /* char *, made absolute */

@@ -18,3 +18,14 @@ extern const DesktopConfig desktop_defaults;
 int desktop_config_check(const DesktopConfig *config, GError **error);
 
 int parse_key_charger(const Assignment *assignment, GError **error); /* ChargerSource */
+
+extern const Key group_keys[];
+
+int group_config_add(void *root, const char *name, unsigned line, void **ret_object, GError **error);
+int group_config_finish(GroupConfig *group, const Config *config, GError **error);
+void group_config_free(GroupConfig *group);
+
+int config_check_name(const char *name, GError **error);
+
+/* Batteries and groups share their names, since events are filed under them. */
+int config_claim_name(const Config *config, const char *name, char **ret_path_element, GError **error);

@@ -1,5 +1,7 @@
 #include "daemon/policy/alerts.h"
 
+#include "common/faults.h"
+
 /* Just over a chip's measurement period, so that the second look is a second measurement. */
 #define CONFIRM_USEC (400 * USEC_PER_MSEC)
 #define FOLLOW_USEC (2 * USEC_PER_SEC)
@@ -152,8 +154,9 @@ static const char *alert_name_of(const Cause *cause) {
 
 static void add_cause_event(GArray *events, const Cause *cause, bool starts) {
         Event event = event_make(cause->is_fault ? EVENT_FAULT : EVENT_ALERT, alert_name_of(cause),
-                                 "%s %s %s", cause->is_fault ? "protector fault" : "charger limit",
-                                 cause->name, starts ? "started" : "ended");
+                                 "%s %s %s%s%s", cause->is_fault ? "protector fault" : "charger limit",
+                                 cause->name, starts ? "started" : "ended", cause->is_fault ? ": " : "",
+                                 cause->is_fault ? fault_describe(cause->name) : "");
 
         event.detail = cause->name;
         event.phase = starts ? PHASE_START : PHASE_END;
@@ -190,6 +193,8 @@ static void step_causes(AlertState *state, const AlertInput *input, GArray *even
                 if (watch_step(&cause->watch,
                                input->reading->protector_known && present != cause->watch.active, witnessed))
                         add_cause_event(events, cause, cause->watch.active);
+
+                cause->has_started |= cause->watch.active;
         }
 }
 
@@ -316,6 +321,14 @@ void alerts_list_active(const AlertState *state, const char *names[static ACTIVE
 
                         *names++ = g_intern_string(name);
                 }
+
+        *names = NULL;
+}
+
+void alerts_list_past_faults(const AlertState *state, const char *names[static CAUSES_MAX]) {
+        for (const Cause *cause = state->causes; cause->name; cause++)
+                if (cause->is_fault && cause->has_started)
+                        *names++ = cause->name;
 
         *names = NULL;
 }

@@ -23,7 +23,7 @@ typedef struct Watch {
 /* A protector's fault, or what holds a charger back. */
 typedef struct Cause {
         const char *name;
-        bool is_fault;
+        bool is_fault, has_started;
         Watch watch;
 } Cause;
 
@@ -58,6 +58,9 @@ void alerts_end_all(AlertState *state, GArray *events);
 
 /* Static strings, ending with NULL. */
 void alerts_list_active(const AlertState *state, const char *names[static ACTIVE_ALERTS_MAX + 1]);
+
+/* Every fault that has been seen since the state was zeroed. */
+void alerts_list_past_faults(const AlertState *state, const char *names[static CAUSES_MAX]);
 
 bool limits_any(const Limits *limits);
 

@@ -1,6 +1,6 @@
 #pragma once
 
-/* Settings that were changed over D-Bus, and override the configuration. The functions are StoreWork. */
+/* Settings that were changed over D-Bus, and override the configuration. For the main loop. */
 
 #include "daemon/store/store.h"
 
@@ -15,9 +15,13 @@ typedef struct Settings {
         GArray *settings; /* of Setting */
 } Settings;
 
-Settings *settings_new(const char *battery, const char *topic);
-void settings_free(Settings *settings);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Settings, settings_free)
+Value settings_get(const Settings *settings, const char *name);
 
-int settings_read(sqlite3 *db, void *settings, GError **error);
-int settings_replace(sqlite3 *db, void *settings, GError **error); /* all of the topic */
+/* 'function' is called only if there are any. */
+typedef void (*SettingsFunction)(void *userdata, const Settings *settings);
+void settings_recall(Store *store, const char *battery, const char *topic, SettingsFunction function,
+                     void *userdata);
+
+/* Replaces all of the topic. 'done' may be NULL. */
+void settings_store(Store *store, const char *battery, const char *topic, const Setting *settings, size_t n,
+                    DoneFunction done, void *data);

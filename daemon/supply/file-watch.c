@@ -11,6 +11,7 @@
 
 #include "common/quantity.h"
 #include "daemon/clock.h"
+#include "daemon/thread.h"
 
 #define URGENT_MS 250
 #define POLL_MS 2000
@@ -143,19 +144,11 @@ int file_watch_new(const char *path, FileWatch **ret) {
 }
 
 void file_watch_free(FileWatch *watch) {
-        struct timespec deadline;
-
         watch->quitting = true;
         eventfd_write(watch->wake_fd, 1);
 
-        clock_gettime(CLOCK_REALTIME, &deadline);
-        deadline.tv_sec++;
-
-        /* One that is stuck in a driver keeps its memory. */
-        if (pthread_timedjoin_np(watch->thread, NULL, &deadline) == 0)
+        if (thread_join_briefly(watch->thread))
                 release(watch);
-        else
-                pthread_detach(watch->thread);
 }
 
 int file_watch_fd(const FileWatch *watch) {

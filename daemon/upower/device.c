@@ -1,6 +1,7 @@
 #include "daemon/upower/device.h"
 
 #include "daemon/api/properties.h"
+#include "daemon/api/request.h"
 #include "daemon/manager.h"
 
 #define DEVICE_INTERFACE UPOWER_NAME ".Device"
@@ -12,7 +13,12 @@ static int method_refresh(sd_bus_message *call, void *userdata, sd_bus_error *er
 }
 
 static int method_enable_charge_threshold(sd_bus_message *call, void *userdata, sd_bus_error *error) {
-        return sd_bus_error_set(error, UPOWER_GENERAL_ERROR, "This device cannot stop charging.");
+        const Device *device = userdata;
+
+        if (!device->status.charge_threshold_supported)
+                return sd_bus_error_set(error, UPOWER_GENERAL_ERROR, "This device cannot stop charging.");
+
+        return request_start(call, device->battery, ACTION_CONTROL_CHARGING, enable_charge_limit, error);
 }
 
 static const sd_bus_vtable device_vtable[] = {

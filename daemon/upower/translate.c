@@ -4,6 +4,7 @@
 
 #define UP_LEVEL_NONE 1
 #define UP_LEVEL_LOW 3
+#define UP_START_AND_END_THRESHOLDS 3
 #define UP_TECHNOLOGY_LI_ION 1
 #define UP_TECHNOLOGY_LIFEPO4 3
 
@@ -106,8 +107,8 @@ static const char *capacity_level_of(const DeviceStatus *status) {
 DeviceStatus translate_battery(const Battery *battery, const DeviceStatus *former) {
         const BatteryConfig *config = battery->config;
         const Reading *reading = &battery->status.reading;
-        DeviceStatus status =
-                translate_estimate(&battery->estimate, &battery->manager->supply, false, former);
+        DeviceStatus status = translate_estimate(&battery->estimate, &battery->manager->supply,
+                                                 battery->charge.holding, former);
         g_autofree char *model = g_ascii_strup(battery->status.chip, -1);
 
         g_strlcpy(status.native_path, config->name, sizeof(status.native_path));
@@ -129,6 +130,16 @@ DeviceStatus translate_battery(const Battery *battery, const DeviceStatus *forme
         if (reading->cycles.known)
                 status.charge_cycles = (int32_t) (reading->cycles.nano / UNIT);
 
+        status.charge_threshold_supported =
+                (battery->status.capabilities & CAPABILITY_CHARGER) && !battery->charge.limit_problem;
+        if (status.charge_threshold_supported) {
+                status.charge_threshold_enabled = battery->charge.limit.enabled;
+                status.charge_start_threshold =
+                        (uint32_t) (battery->charge.limit.resume_percent.nano / UNIT);
+                status.charge_end_threshold = (uint32_t) (battery->charge.limit.stop_percent.nano / UNIT);
+                status.charge_threshold_settings = UP_START_AND_END_THRESHOLDS;
+        }
+
         status.power_supply = config->powers_system;
         if (!config->powers_system)
                 status.warning_level = UP_LEVEL_NONE;
@@ -139,7 +150,18 @@ DeviceStatus translate_battery(const Battery *battery, const DeviceStatus *forme
 
 DeviceStatus translate_supply(const Supply *supply, const DeviceStatus *former) {
         const Estimate *estimate = &supply->status.estimate;
-        DeviceStatus status = translate_estimate(estimate, supply, false, former);
+        bool held = false, limited = false;
+
+        for (unsigned i = 0; i < supply->manager->batteries->len; i++) {
+                const Battery *battery = supply->manager->batteries->pdata[i];
+
+                held |= battery->config->powers_system && battery->charge.holding;
+                limited |= battery->config->powers_system && battery->charge.limit.enabled &&
+                           !battery->charge.limit_problem;
+        }
+
+        DeviceStatus status = translate_estimate(estimate, supply, held, former);
+        status.charge_threshold_enabled = limited;
 
         if (!estimate->present || (!estimate->percentage.known && !former->is_present)) {
                 status = blank(UP_TYPE_UNKNOWN);

@@ -2,7 +2,7 @@
 
 /* The side of a Gauge that belongs to the worker's thread. */
 
-#include "daemon/worker/gauge.h"
+#include "daemon/worker/control.h"
 #include "daemon/worker/keeper.h"
 #include "daemon/worker/lifelog.h"
 
@@ -23,6 +23,7 @@ struct Gauge {
         int64_t poll_due_usec;
         GArray *events; /* for the next report */
         Details details;
+        Controller controller;
         Keeper keeper;
         LogReader log_reader;
 
@@ -44,7 +45,7 @@ int gauge_wait(void *gauge, int64_t usec);
 /* Runs 'work' on a copy of 'data', and copies that back. */
 int gauge_await_store(Gauge *gauge, StoreMode mode, StoreWork work, void *data, size_t size, GError **error);
 
-/* poll.c: polls if that is due, and yields when it will be next. It never waits, so procedures may. */
-int64_t gauge_serve(Gauge *gauge);
+/* poll.c: polls if that is due. It never waits, so procedures may. */
+void gauge_serve(Gauge *gauge);
 void gauge_close_chip(Gauge *gauge);
 void gauge_add_event(Gauge *gauge, Event event);

@@ -72,6 +72,8 @@ int gauge_await_store(Gauge *gauge, StoreMode mode, StoreWork work, void *data, 
 static void let_go_of_chip(Gauge *gauge) {
         gauge->finishing = true;
         if (gauge->chip)
+                control_finish(gauge);
+        if (gauge->chip)
                 keeper_finish(gauge);
 
         /* With nobody to clear its flags the pin would stay low. */
@@ -159,6 +161,7 @@ typedef struct Letter {
         Gauge *gauge;
         BatteryConfig *config;
         AlertOrders orders;
+        ChargeOrders charge;
         unsigned ticket;
 } Letter;
 
@@ -207,6 +210,22 @@ static void on_orders(void *data) {
 
 void gauge_order_alerts(Gauge *gauge, const AlertOrders *orders) {
         post(on_orders, (Letter){ gauge, .orders = *orders });
+}
+
+static void on_charge_orders(void *data) {
+        g_autofree Letter *letter = data;
+        Gauge *gauge = letter->gauge;
+
+        if (letter->charge.poll_usec != gauge->controller.orders.poll_usec ||
+            letter->charge.chip.parallel != gauge->controller.orders.chip.parallel)
+                gauge->poll_due_usec = 0;
+
+        gauge->controller.orders = letter->charge;
+        gauge->controller.is_due = true;
+}
+
+void gauge_order_charge(Gauge *gauge, const ChargeOrders *orders) {
+        post(on_charge_orders, (Letter){ gauge, .charge = *orders });
 }
 
 static void on_poll_now(void *data) {

@@ -3,6 +3,7 @@
 /* A battery's other half, on its bus's thread: it finds the chip, polls it, keeps it right, and reports. The
  * functions here are for the main loop, and never wait. */
 
+#include "chips/control.h"
 #include "daemon/clock.h"
 #include "daemon/config/config.h"
 #include "daemon/store/learned.h"
@@ -15,14 +16,18 @@
 
 typedef enum Outcome {
         OUTCOME_FAILED,
-        OUTCOME_NO_BATTERY, /* the chip answers, and says so */
+        OUTCOME_SHARED_ADDRESS, /* likewise, and because two chips answer */
+        OUTCOME_NO_BATTERY,     /* the chip answers, and says so */
         OUTCOME_READ,
 } Outcome;
 
-/* What procedures have found out about the chip. It goes along with each report. */
+/* What is known of the chip beyond its reading. It goes along with each report. */
 typedef struct Details {
         Value log_progress, forecast_cycles;
         const char *forecast_problem;
+        ControlState control;
+        bool beating;
+        const char *past_faults[CAUSES_MAX];
 } Details;
 
 /* A procedure that a gauge runs by itself. */
@@ -75,6 +80,14 @@ Gauge *gauge_start(Worker *worker, BatteryConfig *config, const AlertOrders *ord
 void gauge_reconfigure(Gauge *gauge, BatteryConfig *config);
 void gauge_stop(Gauge *gauge);
 
+typedef struct ChargeOrders {
+        ControlOrders chip;
+        bool heartbeat;
+        int64_t valid_until_usec; /* of the heartbeat */
+        int64_t poll_usec;        /* at least this often; 0 for as usual */
+} ChargeOrders;
+
+void gauge_order_charge(Gauge *gauge, const ChargeOrders *orders);
 void gauge_order_alerts(Gauge *gauge, const AlertOrders *orders);
 
 /* The report gives the ticket back. It may be 0. */

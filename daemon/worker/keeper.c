@@ -237,6 +237,7 @@ static int do_what_is_due(Gauge *gauge, GError **error) {
         if (!keeper->put_back) {
                 r = chip_put_back(gauge->chip, error);
                 keeper->put_back = r >= 0;
+                gauge->controller.is_due = true;
                 return r;
         }
 

@@ -129,13 +129,16 @@ static int64_t serve_alerts(Gauge *gauge, Report *report) {
 static int64_t interval_of(const Gauge *gauge, const Report *report) {
         bool chip_speaks_up = report->interrupts && !(report->chip.capabilities & CAPABILITY_SILENT_FAULTS);
 
-        return gauge->config->poll_interval_usec
-                       ?: chip_speaks_up ? INTERRUPT_INTERVAL_USEC
-                                         : DEFAULT_INTERVAL_USEC;
+        int64_t usec = gauge->config->poll_interval_usec
+                               ?: chip_speaks_up ? INTERRUPT_INTERVAL_USEC
+                                                 : DEFAULT_INTERVAL_USEC;
+
+        return MIN(usec, gauge->controller.orders.poll_usec ?: usec);
 }
 
 static void take_failure(Gauge *gauge, const GError *error, Report *report) {
         g_strlcpy(report->problem, error->message, sizeof(report->problem));
+        report->outcome = error->code == EADDRINUSE ? OUTCOME_SHARED_ADDRESS : OUTCOME_FAILED;
         keeper_poll_failed(&gauge->keeper);
 
         if (++gauge->n_failures >= FAILURES_UNTIL_GONE) {
@@ -158,7 +161,13 @@ static void poll_chip(Gauge *gauge, Report *report) {
                 look_again_usec = serve_alerts(gauge, report);
                 report->chip = *chip_info(gauge->chip);
                 g_ptr_array_ref(report->chip.warnings);
+                gauge->controller.is_due = true;
+                control_serve(gauge);
+
                 report->details = gauge->details;
+                report->details.control = chip_control_state(gauge->chip);
+                report->details.beating = gauge->controller.beating;
+                alerts_list_past_faults(&gauge->alerts, report->details.past_faults);
                 keeper_describe(gauge, report);
         }
 
@@ -171,11 +180,9 @@ static void poll_chip(Gauge *gauge, Report *report) {
                 gauge->poll_due_usec = MIN(gauge->poll_due_usec, now_usec() + look_again_usec);
 }
 
-int64_t gauge_serve(Gauge *gauge) {
-        if (gauge->stopping || gauge->chip_lost)
-                return INT64_MAX;
-        if (now_usec() < gauge->poll_due_usec)
-                return gauge->poll_due_usec;
+void gauge_serve(Gauge *gauge) {
+        if (gauge->stopping || gauge->chip_lost || now_usec() < gauge->poll_due_usec)
+                return;
 
         ReportMail *mail = g_new0(ReportMail, 1);
         mail->host = gauge->host;
@@ -187,6 +194,4 @@ int64_t gauge_serve(Gauge *gauge) {
         mail->report.events = gauge->events;
         gauge->events = g_array_new(FALSE, FALSE, sizeof(Event));
         mailbox_post(gauge->host.mailbox, deliver_report, mail);
-
-        return gauge->poll_due_usec;
 }

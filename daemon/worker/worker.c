@@ -11,19 +11,41 @@ struct Worker {
         bool quitting;
 };
 
-/* Does what is due, and yields when more will be. */
-static int64_t serve(Worker *worker) {
+static int64_t serve_controls(Worker *worker) {
         int64_t next_usec = INT64_MAX;
 
-        mailbox_dispatch(worker->mailbox);
-
         for (unsigned i = 0; i < worker->gauges->len; i++) {
-                int64_t due_usec = gauge_serve(worker->gauges->pdata[i]);
+                int64_t due_usec = control_serve(worker->gauges->pdata[i]);
 
                 next_usec = MIN(next_usec, due_usec);
         }
 
         return next_usec;
+}
+
+/* Does what is due, and yields when more will be. No heartbeat waits for more than one poll. */
+static int64_t serve(Worker *worker) {
+        mailbox_dispatch(worker->mailbox);
+
+        int64_t control_usec = serve_controls(worker), next_usec = INT64_MAX;
+
+        for (unsigned i = 0; i < worker->gauges->len; i++) {
+                Gauge *gauge = worker->gauges->pdata[i];
+
+                if (gauge->poll_due_usec <= now_usec()) {
+                        gauge_serve(gauge);
+                        control_usec = serve_controls(worker);
+                }
+        }
+
+        for (unsigned i = 0; i < worker->gauges->len; i++) {
+                const Gauge *gauge = worker->gauges->pdata[i];
+
+                if (!gauge->stopping && !gauge->chip_lost)
+                        next_usec = MIN(next_usec, gauge->poll_due_usec);
+        }
+
+        return MIN(next_usec, control_usec);
 }
 
 void worker_serve_until(Worker *worker, int64_t until_usec) {

@@ -105,6 +105,16 @@ One section for each battery. The name has up to 64 bytes.
 	When every battery drains with a cell below this, the critical action follows
 	whatever the percentage. Default: 3V; 2.6V for LiFePO4.
 
+## Charging
+
+*ChargeLimit=*, *ChargeResume=* (%)
+	Stop charging at the first (30% to 100%; default: *off*) and go on at the second
+	(default: 5% lower). *gaugectl charge* overrides them.
+
+*ChargeCurrentFile=*, *ChargeVoltageFile=*
+	Files of an external charger, such as its _constant\_charge\_current_ in sysfs, that
+	get a MAX1730x's prescription in microamps and microvolts.
+
 ## The cell's model
 
 A MAX1726x or MAX20357 forgets its cell at each reset. With *DesignCapacity=* or
@@ -178,6 +188,43 @@ A MAX1726x or MAX20357 forgets its cell at each reset. With *DesignCapacity=* or
 
 *AlertPercentStep=*
 	With *yes*, every whole percent is announced.
+
+# [Group NAME]
+
+Packs in parallel. Voltages are of one cell.
+
+*Batteries=*
+	Required. Two to eight names, as in *left;right*.
+
+*ChargerOnline=*
+	As for a battery; or *pack-voltage*, to go by the chips' own measurement; or
+	*dbus*, for a program that says so. Without it the packs are only watched.
+
+*ChargerMargin=* (mV)
+	For *pack-voltage*: how far above the highest cell a charger is. Default: 40mV.
+
+*BlockAbove=* (mV)
+	Discharge is blocked on packs this far above the lowest. Default: 400mV.
+
+*SystemVoltage=* (V), *PeakLoad=* (mA)
+	Nothing is blocked unless the other packs keep this voltage under this load.
+	Default: 3.3V, and the highest load seen.
+
+*SourceLimit=* (mA)
+	What the source can give. Emptier packs get it first.
+
+*SourceVoltageMin=*, *SourceVoltageMax=* (V)
+	With both, the converter that feeds the packs is steered between them.
+
+*SourceVoltageStep=* (mV), *SourceVoltagePeriod=* (s)
+	By at most this much, this often. Default: 20mV, 1s.
+
+*SourceVoltageFile=*
+	A file that gets the voltage, in microvolts.
+
+*HandBack=*
+	With *no*, the packs stay unable to charge while gauged is stopped or the host
+	sleeps, and a flat device cannot boot. Default: *yes*.
 
 # SEE ALSO
 
