@@ -29,6 +29,8 @@ Board *board_new(int64_t start_ns, double speed) {
                 .shelf = g_ptr_array_new_with_free_func(pack_destroy),
                 .now_ns = start_ns,
                 .speed = speed,
+                .rail = RAIL_DEFAULT,
+                .quirks = { .status_write_sets = true, .protection_covers_status = true },
                 .real_usec = g_get_monotonic_time(),
                 .violations.texts = g_string_new(NULL),
         };
@@ -66,8 +68,10 @@ static void pack_connect(Pack *pack, int64_t now_ns) {
 
 static void pack_power_up(Pack *pack, Board *board) {
         pack->chip.violations = &board->violations;
+        pack->chip.quirks = &board->quirks;
         pack->chip.never_hibernates = pack->trace;
         chip_power_up(&pack->chip, &pack->cell, pack->unconfigured);
+        pack->counted_fets = pack->chip.power.fets;
 }
 
 void board_add(Board *board, Pack *pack) {
@@ -145,6 +149,9 @@ static bool sense_chips(Board *board) {
                 Pack *pack = board->packs->pdata[i];
 
                 pack->chip.alrt_low = board->alrt_low && !pack->unplugged;
+                pack->chip.terminal.on_rail = board->rail.on;
+                if (!board->rail.on)
+                        pack->chip.terminal.supplied = pack->cell.demand > 0;
                 chip_sense(&pack->chip, &pack->cell);
                 if (!pack->unplugged && alerts_pull_alrt(&pack->chip))
                         pulled = true;
@@ -172,7 +179,38 @@ static void check_alrt_hazards(Board *board, bool pulled) {
         board->alrt_harms = harms;
 }
 
+/* The blocks decide the currents, and the currents which FETs conduct. */
+static void settle_rail(Board *board) {
+        (void) sense_chips(board);
+        rail_settle(board);
+        (void) sense_chips(board);
+
+        for (unsigned i = 0; i < board->packs->len; i++) {
+                Pack *pack = board->packs->pdata[i];
+                Fets fets = pack->chip.power.fets;
+
+                board->rail.switchings += (unsigned) (fets.charge != pack->counted_fets.charge) +
+                                          (unsigned) (fets.discharge != pack->counted_fets.discharge);
+                pack->counted_fets = fets;
+        }
+}
+
+void board_switch_rail(Board *board, bool on) {
+        board->rail.on = on;
+
+        for (unsigned i = 0; !on && i < board->packs->len; i++) {
+                Pack *pack = board->packs->pdata[i];
+
+                pack->chip.power.tripped = 0;
+                if (!pack->trace)
+                        cell_settle(&pack->cell);
+        }
+}
+
 void board_settle(Board *board) {
+        if (board->rail.on)
+                settle_rail(board);
+
         bool pulled = sense_chips(board), low = pulled || board->alrt_stuck;
 
         check_alrt_hazards(board, pulled);
@@ -185,7 +223,7 @@ void board_settle(Board *board) {
                 board->on_alrt(!low, board->userdata);
 }
 
-static void pack_step(Pack *pack, int64_t from_ns, int64_t to_ns) {
+static void pack_step(Pack *pack, const Rail *rail, int64_t from_ns, int64_t to_ns) {
         Cell *cell = &pack->cell;
         double seconds = (double) (to_ns - from_ns) / UNIT, current = cell->terminals.current;
 
@@ -193,15 +231,18 @@ static void pack_step(Pack *pack, int64_t from_ns, int64_t to_ns) {
                 cell->terminals = trace_at(pack->trace, to_ns);
                 cell_flow(cell, (current + cell->terminals.current) / 2, seconds);
         } else {
-                cell_flow(cell, current, seconds);
+                cell_flow(cell, current, seconds * rail->cell_speed);
                 if (cell->cycle_rest >= 1) {
                         cell->cycle_rest--;
                         pack_age(pack);
                 }
-                cell_settle(cell);
+                if (!rail->on)
+                        cell_settle(cell);
         }
 
         chip_elapse(&pack->chip, cell, to_ns - from_ns);
+        if (pack->chip.terminal.supplied)
+                pack->chip.terminal.supplied_ns = pack->chip.now_ns;
         if (to_ns == pack->next_task_ns) {
                 chip_task(&pack->chip, cell, (double) (to_ns - pack->last_task_ns) / UNIT);
                 pack_schedule(pack, to_ns);
@@ -223,7 +264,10 @@ void board_advance(Board *board, int64_t duration_ns) {
                                               board->now_ns + pack->chip.restart_ns - pack->chip.now_ns);
                 }
                 for (unsigned i = 0; i < board->packs->len; i++)
-                        pack_step(board->packs->pdata[i], board->now_ns, next_ns);
+                        pack_step(board->packs->pdata[i], &board->rail, board->now_ns, next_ns);
+                if (board->rail.on)
+                        board->rail.cross_charge += board->rail.cross_current * board->rail.cell_speed *
+                                                    (double) (next_ns - board->now_ns) / UNIT / 3600;
 
                 board->now_ns = next_ns;
                 board_settle(board);

@@ -3,6 +3,7 @@
 /* Everything that is simulated: packs on one bus, under one clock. */
 
 #include "simulator/bus.h"
+#include "simulator/rail.h"
 #include "simulator/trace.h"
 
 #define SERIAL_MAX ((INT64_C(1) << 48) - 1)
@@ -12,6 +13,7 @@ typedef struct Pack {
         Cell cell;
         Trace *trace; /* if set, it dictates the cell's terminals */
         bool unplugged;
+        Fets counted_fets; /* as the rail last saw them */
         int64_t last_task_ns, next_task_ns;
 
         /* How it started, and how a pack that replaces it starts. */
@@ -32,6 +34,8 @@ struct Board {
         void (*on_alrt)(bool high, void *userdata);
         void *userdata;
 
+        Rail rail;
+        Quirks quirks;
         Bus bus;
         Violations violations;
 };
@@ -56,6 +60,9 @@ void board_follow_real_time(Board *board);
 
 /* Brings comparators, protectors and the ALRT line up to date after a change from outside. */
 void board_settle(Board *board);
+
+/* Joins all packs, or gives each its own load or charger again. */
+void board_switch_rail(Board *board, bool on);
 
 /* The index of the pack whose chip has this address, or -ENXIO. */
 int board_find(const Board *board, unsigned address);

@@ -80,6 +80,8 @@ void chip_reset(Chip *chip) {
         chip->protection = (WriteProtection){ .closed_unseen = protection_looks_open(chip) };
         chip->words[REG_COMM_STAT] = family->write_protected ? COMM_STAT_PROTECTION : 0;
 
+        chip->power = (Power){ .fets = chip->power.fets, .moved = chip->power.moved };
+
         nonvolatile_recall(chip);
         restart(chip);
 }

@@ -33,12 +33,14 @@ struct Chip {
         uint64_t serial;
         bool never_hibernates;
         Violations *violations;
+        const Quirks *quirks;
 
         uint16_t words[CHIP_WORDS];
         Nonvolatile nv;
         Gauge gauge;
         Hibernation hibernation;
         WriteProtection protection;
+        Power power;
 
         /* The chip's own clock, and deadlines on it; 0 where nothing is under way. */
         int64_t now_ns, ready_ns, restart_ns, refresh_ns, load_ns, shutdown_ns;
@@ -47,8 +49,11 @@ struct Chip {
         /* What the surroundings do to it. */
         uint16_t faults, limits; /* as in ProtStatus and ChgStat */
         bool alrt_low;
+        bool alrt_pin_low; /* the host holds this chip's own pin low */
+        Terminal terminal;
 
         uint64_t writes, loads;
+        Heartbeats heartbeats;
 };
 
 /* Makes the chip for the cell. Unless 'unconfigured', it is also set up and has a first reading. */

@@ -62,7 +62,8 @@ int command_add(const Request *request, GError **error) {
         if (r < 0)
                 return r;
 
-        if (board_find(board, pack->chip.address->low) >= 0)
+        bool may_share = board->rail.on && pack->chip.part->family == &family_max17332;
+        if (!may_share && board_find(board, pack->chip.address->low) >= 0)
                 return error_set(error, -EBUSY, "there is a chip at 0x%02x already; give another address",
                                  pack->chip.address->low);
         if (!options.serial)

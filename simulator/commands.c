@@ -51,7 +51,8 @@ static int command_advance(const Request *request, GError **error) {
 }
 
 static int command_set(const Request *request, GError **error) {
-        static const char *const names[] = { "current", "charge", "temperature", "speed", NULL };
+        static const char *const names[] = { "current", "charge",       "temperature", "speed", "load",
+                                             "source",  "source-limit", "cell-speed",  NULL };
         Cell *cell = &request->pack->cell;
         const struct {
                 const Quantity *quantity;
@@ -69,6 +70,10 @@ static int command_set(const Request *request, GError **error) {
         int i = word_parse(request->arguments[0], names, error);
         if (i < 0)
                 return i;
+        if ((size_t) i >= G_N_ELEMENTS(settings))
+                return command_set_rail(request, (unsigned) i - G_N_ELEMENTS(settings), error);
+        if (settings[i].target == &cell->demand && request->board->rail.on)
+                return error_set(error, -EBUSY, "the current follows the rail; set load or source instead");
         if (settings[i].traced && request->pack->trace)
                 return error_set(error, -EBUSY, "the %s follows the trace; start without --trace to set it",
                                  names[i]);
@@ -106,8 +111,27 @@ static int command_violations(const Request *request, GError **error) {
 
 static int command_get(const Request *request, GError **error) {
         static const char *const names[] = {
-                "time",       "voltage",    "current", "charge", "temperature", "transfers", "alrt",
-                "injections", "violations", "writes",  "loads",  "locked",      NULL,
+                "time",
+                "voltage",
+                "current",
+                "charge",
+                "temperature",
+                "transfers",
+                "alrt",
+                "injections",
+                "violations",
+                "writes",
+                "loads",
+                "locked",
+                "rail",
+                "cross-charge",
+                "brownouts",
+                "switchings",
+                "heartbeats",
+                "heartbeat-gap",
+                "heartbeat-gap-simulated",
+                "address",
+                NULL,
         };
         Violations violations = violations_now(request->board);
         const Chip *chip = &request->pack->chip;
@@ -125,6 +149,14 @@ static int command_get(const Request *request, GError **error) {
                 (double) chip->writes,
                 (double) chip->loads,
                 !chip_model_unlocked(chip),
+                request->board->rail.voltage,
+                request->board->rail.cross_charge * 1000,
+                (double) request->board->rail.brownouts,
+                (double) request->board->rail.switchings,
+                (double) chip->heartbeats.count,
+                (double) chip->heartbeats.gap_real_usec / USEC_PER_SEC,
+                (double) chip->heartbeats.gap_ns / UNIT,
+                chip->address->low,
         };
         char buffer[G_ASCII_DTOSTR_BUF_SIZE];
 
@@ -158,7 +190,8 @@ static const Command commands[] = {
         { "i2c", command_i2c, " ADDRESS HEXBYTES COUNT", 3 },
         { "wait", command_wait, " MICROSECONDS", 1 },
         { "advance", command_advance, " DURATION", 1, true },
-        { "set", command_set, " current|charge|temperature|speed VALUE", 2, true },
+        { "set", command_set, " current|charge|temperature|speed|load|source|source-limit|cell-speed VALUE",
+          2, true },
         { "get", command_get, " NAME", 1 },
         { "peek", command_peek, " REGISTER", 1 },
         { "poke", command_poke, " REGISTER WORD", 2 },
@@ -179,6 +212,11 @@ static const Command commands[] = {
         { "cycle", command_cycle, " N", 1 },
         { "fault", command_fault, " NAME on|off", 2 },
         { "limit", command_limit, " CP|CT|Dropout on|off", 2 },
+        { "rail", command_rail, " on|off", 1 },
+        { "reset-counters", command_reset_counters, "", 0 },
+        { "quirk", command_quirk, " NAME on|off", 2 },
+        { "alrt-pin", command_alrt_pin, " low|free", 1 },
+        { "fall-back", command_fall_back, "", 0 },
         { "pulse", command_pulse, " CURRENT DURATION", 2 },
 };
 
@@ -209,11 +247,18 @@ static char **words_split(const char *line) {
         return words;
 }
 
-/* The index of the pack that a prefix such as "@76" names. */
+/* The index of the pack that a prefix such as "@76" or "@pack2" names. */
 static int prefix_parse(const Board *board, const char *prefix, GError **error) {
         unsigned address;
+        int64_t number;
+        int r;
 
-        int r = hex_parse(prefix + 1, 0x7f, "a 7-bit address", &address, error);
+        if (g_str_has_prefix(prefix, "@pack")) {
+                r = integer_parse(prefix + strlen("@pack"), 1, board->packs->len, &number, error);
+                return r < 0 ? r : (int) number - 1;
+        }
+
+        r = hex_parse(prefix + 1, 0x7f, "a 7-bit address", &address, error);
         if (r < 0)
                 return r;
 

@@ -3,7 +3,7 @@
 /* What sets the chips apart: tables and hooks per family, and a line per part. All of it comes from the
  * datasheets and none from the driver, which the simulator is there to check. */
 
-#include "simulator/cell.h"
+#include "simulator/power.h"
 
 #define TASK_PERIOD_176_MS INT64_C(175781250)
 #define TASK_PERIOD_351_MS (2 * TASK_PERIOD_176_MS)
@@ -71,6 +71,8 @@ typedef struct Family {
 
         /* Follows what the hardware sees between tasks. */
         void (*sense)(Chip *chip, const Cell *cell);
+        /* What the pack lets through from and to the rail; everything, without this. */
+        Path (*path)(const Chip *chip);
         /* Returns what a word from the host leaves in the register. */
         uint16_t (*write)(Chip *chip, unsigned reg, uint16_t word);
         /* Whether the chip pulls ALRT low, given whether a flag that all families share asks for it. */

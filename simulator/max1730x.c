@@ -1,6 +1,7 @@
 /* MAX17301 to MAX17303. */
 
 #include "simulator/protector.h"
+#include "simulator/trips.h"
 
 enum {
         REG_HCONFIG2 = 0x0f5,
@@ -9,6 +10,7 @@ enum {
         REG_N_NV_CFG1 = 0x1b9,
         REG_N_NV_CFG2 = 0x1ba,
         REG_N_RSENSE = 0x1cf,
+        REG_N_CHECKED_FIRST = 0x1d0,
 };
 
 #define HCONFIG2_CHGS 6
@@ -80,14 +82,17 @@ static void configure(Chip *chip, const Cell *cell) {
 static void restart(Chip *chip) {
         protector_restore(chip, REG_N_NV_CFG0, REG_N_NV_CFG1, REG_N_NV_CFG2);
         nonvolatile_apply(chip, restored);
+        trips_verify_checksum(chip, REG_N_NV_CFG1, REG_N_CHECKED_FIRST);
 }
 
 static void task(Chip *chip, const Cell *cell) {
         chip->words[REG_BATT] = word_unsigned(cell->terminals.voltage / BATT_LSB);
+        if (chip->terminal.on_rail)
+                trips_max1730x_task(chip, cell);
 }
 
 static void sense(Chip *chip, const Cell *cell) {
-        Fets fets = protector_update(chip, cell);
+        Fets fets = protector_update(chip, cell, 0);
 
         chip_set_bit(chip, REG_HCONFIG2, HCONFIG2_CHGS, fets.charge);
         chip_set_bit(chip, REG_HCONFIG2, HCONFIG2_DISS, fets.discharge);
@@ -124,6 +129,7 @@ const Family family_max1730x = {
         .restart = restart,
         .task = task,
         .sense = sense,
+        .path = protector_path,
         .alrt_hazard = protector_alrt_hazard,
         .save_is_due = save_is_due,
         .save = save,

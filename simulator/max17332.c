@@ -1,19 +1,17 @@
 /* MAX17332. */
 
+#include "simulator/charger.h"
+#include "simulator/parallel.h"
 #include "simulator/protector.h"
+#include "simulator/trips.h"
 
 enum {
         REG_VCELL_REP = 0x012,
         REG_FET_TEMP = 0x015,
         REG_CURR_REP = 0x022,
-        REG_CHG_STAT = 0x0a3,
-        REG_PROT_ALRT = 0x0af,
-        REG_FPROT_STAT = 0x0da,
-        REG_PCKP = 0x0db,
         REG_HPROT_CFG2 = 0x0f1,
         REG_N_RSENSE = 0x19c,
         REG_N_ICHG_TERM = 0x1c1,
-        REG_N_PACK_CFG = 0x1c7,
         REG_N_ICHG_CFG1 = 0x1ce,
         REG_N_NV_CFG0 = 0x1d8,
         REG_N_NV_CFG1 = 0x1d9,
@@ -22,10 +20,8 @@ enum {
 
 #define CHG_STAT_CV 0
 #define CHG_STAT_CC 1
-#define FPROT_STAT_IS_DIS 5
 #define HPROT_CFG2_CHGS 0
 #define HPROT_CFG2_DISS 1
-#define STATUS_ALLOW_CHG_B 5
 #define STATUS_CA 11
 #define STATUS_PA 15
 #define CONFIG_PAEN 0
@@ -35,9 +31,6 @@ enum {
 
 #define CHG_STAT_LIMITS 0x800c
 #define PROT_ALRT_AS_PROT_STATUS 0xfe3c
-
-/* AllowChgB is set in every fourth task: each 1.4 s. */
-#define ALLOW_CHG_PERIOD_NS (4 * TASK_PERIOD_351_MS)
 
 #define BATT_LSB 312.5e-6
 #define DESIGN_CAP_COUNT_MAX 1023
@@ -97,10 +90,6 @@ static const Word defaults[] = {
         {},
 };
 
-/* By nDesignCap.QScale: the capacity step in steps of DesignCap, which is also the current step in
- * milliamperes at 10 mΩ. */
-static const double qscale_steps[] = { 2.5, 5, 10, 20, 25, 40, 50, 100 };
-
 static const NamedBit faults[] = {
         PROTECTOR_FAULTS, { "PreqF", 8 }, { "BlockChg", 7 }, { "TooColdD", 1 }, { "BlockDis", 1 }, {},
 };
@@ -112,18 +101,19 @@ static void set_charging_current(Chip *chip) {
         unsigned room_current = (words[REG_N_ICHG_CFG1] >> 5 & 0x3f) + 1;
 
         words[REG_CHARGING_CURRENT] =
-                word_signed(room_current * qscale_steps[words[REG_N_DESIGN_CAP] & 7] / 0.15625);
+                word_signed(room_current * charger_qscale_steps[words[REG_N_DESIGN_CAP] & 7] / 0.15625);
 }
 
 static void configure(Chip *chip, const Cell *cell) {
         uint16_t *words = chip->words;
         unsigned qscale = QSCALE_FACTORY;
 
-        while (words[REG_DESIGN_CAP] / qscale_steps[qscale] > DESIGN_CAP_COUNT_MAX)
+        while (words[REG_DESIGN_CAP] / charger_qscale_steps[qscale] > DESIGN_CAP_COUNT_MAX)
                 qscale++;
 
         words[REG_N_DESIGN_CAP] =
-                (uint16_t) (word_unsigned(words[REG_DESIGN_CAP] / qscale_steps[qscale]) << 6 | qscale);
+                (uint16_t) (word_unsigned(words[REG_DESIGN_CAP] / charger_qscale_steps[qscale]) << 6 |
+                            qscale);
         words[REG_N_ICHG_TERM] = words[REG_ICHG_TERM];
         words[REG_N_RSENSE] = n_rsense_encode(chip, MILLI, UINT8_MAX);
         words[REG_N_PACK_CFG] |= (uint16_t) ((chip->address - chip->part->addresses) << 4);
@@ -135,12 +125,14 @@ static void restart(Chip *chip) {
 
         protector_restore(chip, REG_N_NV_CFG0, REG_N_NV_CFG1, REG_N_NV_CFG2);
 
-        words[REG_DESIGN_CAP] =
-                word_unsigned((words[REG_N_DESIGN_CAP] >> 6) * qscale_steps[words[REG_N_DESIGN_CAP] & 7]);
+        words[REG_DESIGN_CAP] = word_unsigned((words[REG_N_DESIGN_CAP] >> 6) *
+                                              charger_qscale_steps[words[REG_N_DESIGN_CAP] & 7]);
         if (chip_bit(chip, REG_N_NV_CFG0, NV_CFG0_EN_ICT))
                 words[REG_ICHG_TERM] = words[REG_N_ICHG_TERM];
         if (chip_bit(chip, REG_N_NV_CFG0, NV_CFG0_EN_CFG))
                 chip_set_bit(chip, REG_CONFIG, CONFIG_PAEN, chip_bit(chip, REG_N_CONFIG, N_CONFIG_PAEN));
+        trips_verify_checksum(chip, REG_N_NV_CFG1, REG_N_CONFIG);
+        parallel_restart(chip);
         set_charging_current(chip);
 }
 
@@ -155,20 +147,24 @@ static void task(Chip *chip, const Cell *cell) {
         words[REG_FET_TEMP] = words[map->temp];
         words[REG_BATT] = words[REG_PCKP] = word_unsigned(cell->terminals.voltage / BATT_LSB);
 
-        chip_set_bit(chip, REG_CHG_STAT, CHG_STAT_CC, charging && !at_limit);
-        chip_set_bit(chip, REG_CHG_STAT, CHG_STAT_CV, charging && at_limit);
-        chip_set_bit(chip, REG_FPROT_STAT, FPROT_STAT_IS_DIS, !charging);
+        if (chip->terminal.on_rail) {
+                charger_task(chip, cell);
+                words[REG_CHG_STAT] = charger_status(chip) | chip->limits;
+        } else {
+                chip_set_bit(chip, REG_CHG_STAT, CHG_STAT_CC, charging && !at_limit);
+                chip_set_bit(chip, REG_CHG_STAT, CHG_STAT_CV, charging && at_limit);
+                chip_set_bit(chip, REG_FPROT_STAT, FPROT_STAT_IS_DIS, !charging);
+        }
 
-        if (chip->limits != 0)
+        if (words[REG_CHG_STAT] & CHG_STAT_LIMITS)
                 chip_set_bit(chip, REG_STATUS, STATUS_CA, true);
-        if (chip->now_ns % ALLOW_CHG_PERIOD_NS < TASK_PERIOD_351_MS)
-                chip_set_bit(chip, REG_STATUS, STATUS_ALLOW_CHG_B, true);
+        parallel_task(chip, cell);
 }
 
 static void sense(Chip *chip, const Cell *cell) {
         uint16_t *words = chip->words;
         uint16_t faults_before = words[REG_PROT_STATUS];
-        Fets fets = protector_update(chip, cell);
+        Fets fets = protector_update(chip, cell, parallel_blocks(chip));
 
         chip_set_bit(chip, REG_HPROT_CFG2, HPROT_CFG2_CHGS, fets.charge);
         chip_set_bit(chip, REG_HPROT_CFG2, HPROT_CFG2_DISS, fets.discharge);
@@ -179,14 +175,14 @@ static void sense(Chip *chip, const Cell *cell) {
 
         if (chip->limits & ~words[REG_CHG_STAT])
                 chip_set_bit(chip, REG_STATUS, STATUS_CA, true);
-        words[REG_CHG_STAT] = (words[REG_CHG_STAT] & ~CHG_STAT_LIMITS) | chip->limits;
+        if (!chip->terminal.on_rail)
+                words[REG_CHG_STAT] &= (uint16_t) ~CHG_STAT_LIMITS;
+        words[REG_CHG_STAT] |= chip->limits;
 }
 
 static uint16_t write_word(Chip *chip, unsigned reg, uint16_t word) {
-        if (reg == REG_STATUS && (chip->words[reg] & ~word & BIT(STATUS_ALLOW_CHG_B)))
-                chip_violation(chip, "AllowChgB cleared");
-
-        return word;
+        charger_check_write(chip, reg, word);
+        return parallel_write(chip, reg, word);
 }
 
 static bool pulls_alrt(const Chip *chip, bool alerting) {
@@ -228,6 +224,7 @@ const Family family_max17332 = {
         .restart = restart,
         .task = task,
         .sense = sense,
+        .path = charger_path,
         .alrt_hazard = protector_alrt_hazard,
         .save_is_due = save_is_due,
         .save = save,

@@ -46,7 +46,7 @@ bool protection_passes_write(Chip *chip, unsigned reg, uint16_t word) {
                 return false;
         }
 
-        if (!family->write_protected)
+        if (!family->write_protected || (reg == REG_STATUS && !chip->quirks->protection_covers_status))
                 return true;
         if (!chip_bit(chip, REG_COMM_STAT, COMM_STAT_WP_GLOBAL) &&
             (group == 0 || !chip_bit(chip, REG_COMM_STAT, COMM_STAT_WP1 + group - 1)))

@@ -5,7 +5,9 @@
 #define PROT_STATUS_STOPS_DISCHARGE 0x001e
 #define PROT_STATUS_STOPS_BOTH 0x0061
 #define N_PROT_CFG_OVR_EN 4
-#define N_PROT_CFG_FULL_EN 13
+#define N_PROT_CFG_CM_OVR_EN 10
+#define COMM_STAT_CHG_OFF 8
+#define COMM_STAT_DIS_OFF 9
 #define N_CONFIG_AS_CONFIG 0x766c
 
 #define SAVES_MAX 99
@@ -14,21 +16,44 @@ const char *protector_alrt_hazard(const Chip *chip) {
         return chip_bit(chip, REG_N_PROT_CFG, N_PROT_CFG_OVR_EN) ? "OvrEn" : NULL;
 }
 
-Fets protector_update(Chip *chip, const Cell *cell) {
+/* The FETs that are off whichever way the current would flow. */
+static Fets held_off(const Chip *chip) {
+        bool overridden = chip_bit(chip, REG_N_PROT_CFG, N_PROT_CFG_CM_OVR_EN);
+        bool both = (chip->words[REG_PROT_STATUS] & PROT_STATUS_STOPS_BOTH) || chip->power.bad_checksum ||
+                    ((chip->alrt_low || chip->alrt_pin_low) && protector_alrt_hazard(chip));
+
+        return (Fets){
+                .charge = both || (overridden && chip_bit(chip, REG_COMM_STAT, COMM_STAT_CHG_OFF)),
+                .discharge = both || (overridden && chip_bit(chip, REG_COMM_STAT, COMM_STAT_DIS_OFF)),
+        };
+}
+
+Path protector_path(const Chip *chip) {
+        uint16_t status = chip->words[REG_PROT_STATUS];
+        Fets off = held_off(chip);
+
+        return (Path){
+                .charges = !off.charge && !(status & PROT_STATUS_STOPS_CHARGE),
+                .discharges = !off.discharge && !(status & PROT_STATUS_STOPS_DISCHARGE),
+                .body_diode = off.charge,
+        };
+}
+
+Fets protector_update(Chip *chip, const Cell *cell, uint16_t blocks) {
         double current = cell->terminals.current;
         bool full = chip->gauge.full && current <= 0 && chip_bit(chip, REG_N_PROT_CFG, N_PROT_CFG_FULL_EN);
-        uint16_t status = chip->faults | (full ? PROT_STATUS_FULL : 0);
 
-        chip->words[REG_PROT_STATUS] = status;
-
-        if ((status & PROT_STATUS_STOPS_BOTH) || (chip->alrt_low && protector_alrt_hazard(chip)))
-                return (Fets){};
+        chip->words[REG_PROT_STATUS] =
+                chip->faults | chip->power.tripped | blocks | (full ? PROT_STATUS_FULL : 0);
 
         /* A FET conducts in the direction that its fault does not bar, to spare its body diode. */
-        return (Fets){
-                .charge = !(status & PROT_STATUS_STOPS_CHARGE) || current < 0,
-                .discharge = !(status & PROT_STATUS_STOPS_DISCHARGE) || current > 0,
+        Path path = protector_path(chip);
+        Fets off = held_off(chip);
+        chip->power.fets = (Fets){
+                .charge = !off.charge && (path.charges || current < 0),
+                .discharge = !off.discharge && (path.discharges || current > 0),
         };
+        return chip->power.fets;
 }
 
 /* nCycles counts in steps of 2^FibScl steps of Cycles. */

@@ -9,6 +9,7 @@ enum {
         REG_CONFIG = 0x00b,
         REG_CHARGING_CURRENT = 0x028,
         REG_CHARGING_VOLTAGE = 0x02a,
+        REG_PROT_ALRT = 0x0af, /* MAX17332 */
         REG_BATT = 0x0d7,
         REG_PROT_STATUS = 0x0d9,
         REG_N_PROT_CFG = 0x1d7,
@@ -32,12 +33,12 @@ enum {
                 .rcomp0 = 0x1a6, .temp_co = 0x1a7, .rom_id = REG_N_ROM_ID,                                  \
         }
 
-typedef struct Fets {
-        bool charge, discharge; /* true if on */
-} Fets;
+#define N_PROT_CFG_FULL_EN 13
 
-/* Updates ProtStatus and returns what follows for the FETs. */
-Fets protector_update(Chip *chip, const Cell *cell);
+/* Updates ProtStatus, with 'blocks' among its bits, and returns what follows for the FETs. */
+Fets protector_update(Chip *chip, const Cell *cell, uint16_t blocks);
+
+Path protector_path(const Chip *chip);
 
 const char *protector_alrt_hazard(const Chip *chip);
 

@@ -29,6 +29,15 @@ int command_log(const Request *request, GError **error);
 int command_watch(const Request *request, GError **error);
 int command_alrt(const Request *request, GError **error);
 
+/* commands-rail.c */
+int command_rail(const Request *request, GError **error);
+/* 'index' counts load, source, source-limit and cell-speed. */
+int command_set_rail(const Request *request, unsigned index, GError **error);
+int command_reset_counters(const Request *request, GError **error);
+int command_quirk(const Request *request, GError **error);
+int command_alrt_pin(const Request *request, GError **error);
+int command_fall_back(const Request *request, GError **error);
+
 /* commands-pack.c */
 int command_peek(const Request *request, GError **error);
 int command_poke(const Request *request, GError **error);

@@ -132,6 +132,40 @@ _ERRNO_ _TEXT_. A command about one chip means the first, unless a prefix such a
 *limit CP*|*CT*|*Dropout* *on*|*off*
 	Likewise for the ChgStat of a max17332.
 
+## Rail
+
+*rail on*|*off*
+	Join all packs to one load and one source, in place of *set current*. Then
+	*add* also takes a max17332 at an address that is in use, and the prefix
+	*@pack*_N_ names the _N_th pack.
+
+*set load* _CURRENT_, *set source* _VOLTAGE_|*off*, *set source-limit* _CURRENT_
+	At first there is no load and no source, and the limit is 10A.
+
+*set cell-speed* _N_
+	Move charge _N_ times faster. The chips keep their timing.
+
+*get rail*|*cross-charge*|*brownouts*|*switchings*
+	The rail in volts; the mAh that packs gave each other; how often the rail
+	fell under 3V with a load; how often a FET changed state.
+
+*get heartbeats*|*heartbeat-gap*|*heartbeat-gap-simulated*
+	The chip's writes of 0 to AllowChgB under ParEn, and the longest time between
+	two in real or simulated seconds. Losing the source or ParEn ends a series.
+
+*reset-counters*
+	Zero all of these counts.
+
+*quirk* _NAME_ *on*|*off*
+	Choose a reading of the max17332's datasheet: *status-write-sets* (on),
+	*protection-covers-status* (on) or *timer-restarts* (off).
+
+*alrt-pin low*|*free*
+	Hold this chip's own ALRT pin low, as for I2CCmd.
+
+*fall-back*, *get address*
+	Return a max17332 to 0x36 until it restarts; the chip's address in decimal.
+
 ## Bus
 
 *i2c* _ADDRESS_ _BYTES_ _COUNT_
