@@ -1,6 +1,7 @@
 #include "clients/gaugectl/call.h"
 
 #include <fcntl.h>
+#include <gio/gunixfdlist.h>
 #include <glib-unix.h>
 #include <poll.h>
 #include <sys/prctl.h>
@@ -90,4 +91,23 @@ int call_change(GDBusProxy *proxy, const char *method, GVariant *parameters, GEr
                                  cause->message);
 
         return error_set(error, -EIO, "%s", cause->message);
+}
+
+int call_with_file(GDBusProxy *proxy, const char *method, int fd, GError **error) {
+        _cleanup_(agent_stop) G_GNUC_UNUSED GPid agent = agent_start();
+        g_autoptr(GUnixFDList) files = g_unix_fd_list_new();
+
+        int handle = g_unix_fd_list_append(files, fd, error);
+        if (handle < 0)
+                return -EMFILE;
+
+        g_autoptr(GVariant) reply = g_dbus_proxy_call_with_unix_fd_list_sync(
+                proxy, method, g_variant_new("(h)", handle),
+                G_DBUS_CALL_FLAGS_ALLOW_INTERACTIVE_AUTHORIZATION, G_MAXINT, files, NULL, NULL, error);
+        if (reply)
+                return 0;
+
+        if (error)
+                g_dbus_error_strip_remote_error(*error);
+        return -EIO;
 }

@@ -7,3 +7,6 @@
 /* Calls a method without results, and brings the proxy's properties up to date. 'parameters' may be floating
  * or NULL. The daemon's errors are passed on as it worded them. */
 int call_change(GDBusProxy *proxy, const char *method, GVariant *parameters, GError **error);
+
+/* Calls a method whose only argument is a file, and waits for as long as that takes. */
+int call_with_file(GDBusProxy *proxy, const char *method, int fd, GError **error);

@@ -1,5 +1,8 @@
 #include "clients/gaugectl/command.h"
 
+#include <stdio.h>
+#include <sys/stat.h>
+
 static void blame_usage(GError **error) {
         if (!error || !*error)
                 return;
@@ -11,6 +14,24 @@ static void blame_usage(GError **error) {
 int option_refused(GError **error, const char *option) {
         blame_usage(error);
         return error_prefix(error, -EINVAL, "%s: ", option);
+}
+
+int output_replace(const char *path, const char *text, GError **error) {
+        struct stat status;
+
+        if (streq(path, "-")) {
+                fputs(text, stdout);
+                return 0;
+        }
+
+        /* Renaming would put a file in the place of /dev/null or /dev/stdout. */
+        if (lstat(path, &status) == 0 && !S_ISREG(status.st_mode))
+                return error_set(error, -EINVAL,
+                                 "%s is not a regular file; name one, or - for standard output", path);
+        if (!g_file_set_contents_full(path, text, -1, G_FILE_SET_CONTENTS_CONSISTENT, 0666, error))
+                return error_prefix(error, -EIO, "Cannot write %s: ", path);
+
+        return 0;
 }
 
 static int open_battery(const char *name, GDBusObjectManager **ret_client, GaugedObject **ret_battery,

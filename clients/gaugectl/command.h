@@ -34,10 +34,16 @@ typedef struct Command {
                            .run = (function) })
 
 extern const Command command_alert;
+extern const Command command_backup;
+extern const Command command_events;
+extern const Command command_health;
 extern const Command command_history;
 extern const Command command_learned;
+extern const Command command_lifelog;
+extern const Command command_metrics;
 extern const Command command_monitor;
 extern const Command command_probe;
+extern const Command command_sessions;
 extern const Command command_status;
 
 /* An option with a value. It is taken as bytes, since GLib would refuse "10mΩ" in the C locale. */
@@ -52,6 +58,9 @@ extern const Command command_status;
 
 /* Turns the error from parsing an option's value into wrong usage. Returns a negative errno. */
 int option_refused(GError **error, const char *option);
+
+/* Writes a file so that readers see the old text or the new, never a part. "-" is stdout. */
+int output_replace(const char *path, const char *text, GError **error);
 
 /* What a command about one battery works on: one of that battery's interfaces. */
 typedef struct Target {

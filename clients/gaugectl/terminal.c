@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <sys/ioctl.h>
 
 #include "common/text-file.h"
 
@@ -23,6 +24,8 @@ static const struct {
         [MEASURE_CHARGE] = { 1, " mAh" },
         [MEASURE_COUNT] = { 2, "" },
         [MEASURE_CURRENT] = { 3, " A", .milli_unit = " mA" },
+        [MEASURE_ENERGY] = { 2, " Wh", .milli_unit = " mWh" },
+        [MEASURE_HOURS] = { 0, " h" },
         [MEASURE_PERCENT] = { 1, " %" },
         [MEASURE_POWER] = { 3, " W", .milli_unit = " mW" },
         [MEASURE_RESISTANCE] = { 2, " mΩ", .ascii_unit = " mOhm" },
@@ -37,8 +40,14 @@ static bool use_colour(void) {
                isatty(STDOUT_FILENO);
 }
 
-static const char *symbol(const char *unicode, const char *ascii) {
+const char *terminal_symbol(const char *unicode, const char *ascii) {
         return ascii && !g_get_charset(NULL) ? ascii : unicode;
+}
+
+int terminal_columns(void) {
+        struct winsize size;
+
+        return ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
 }
 
 int terminal_width(const char *text) {
@@ -82,8 +91,9 @@ void terminal_append_measure(GString *out, Measure measure, int width, double va
         else if (measures[measure].milli_unit && value != 0 && fabs(value) < 0.1)
                 text = g_strdup_printf("%.2f%s", value * 1000, measures[measure].milli_unit);
         else
-                text = g_strdup_printf("%.*f%s", measures[measure].decimals, value,
-                                       symbol(measures[measure].unit, measures[measure].ascii_unit));
+                text = g_strdup_printf(
+                        "%.*f%s", measures[measure].decimals, value,
+                        terminal_symbol(measures[measure].unit, measures[measure].ascii_unit));
 
         terminal_append(out, STYLE_PLAIN, width, text);
 }
@@ -98,8 +108,8 @@ void terminal_append_bar(GString *out, int width, double percentage) {
                 style = STYLE_WARNING;
 
         for (int i = 0; i < width && isfinite(percentage); i++)
-                g_string_append(bar,
-                                i + 0.5 <= percentage * width / 100 ? symbol("█", "#") : symbol("░", "-"));
+                g_string_append(bar, i + 0.5 <= percentage * width / 100 ? terminal_symbol("█", "#")
+                                                                         : terminal_symbol("░", "-"));
 
         g_string_append_c(out, '[');
         terminal_append(out, style, width, bar->str);

@@ -17,6 +17,8 @@ typedef enum Measure {
         MEASURE_CHARGE, /* mAh */
         MEASURE_COUNT,
         MEASURE_CURRENT, /* A */
+        MEASURE_ENERGY,  /* Wh */
+        MEASURE_HOURS,
         MEASURE_PERCENT,
         MEASURE_POWER,       /* W */
         MEASURE_RESISTANCE,  /* milliohm */
@@ -37,6 +39,12 @@ void terminal_append_measure(GString *out, Measure measure, int width, double va
 
 /* Appends a bar of 'width' steps, between brackets. It is blank for NaN. */
 void terminal_append_bar(GString *out, int width, double percentage);
+
+/* The second outside UTF-8 locales, unless it is NULL. */
+const char *terminal_symbol(const char *unicode, const char *ascii);
+
+/* Of stdout; 80 if that is no terminal. */
+int terminal_columns(void);
 
 /* The columns that terminal_append() needs for 'text'. */
 int terminal_width(const char *text);

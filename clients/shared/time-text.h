@@ -5,8 +5,8 @@
 #include "common/error.h"
 #include "common/macro.h"
 
-/* A duration before 'now_usec' ("90m", "7d") or ISO 8601, which is local time unless it names a zone. The
- * seconds, or the whole time of day, may be left out. */
+/* A duration before 'now_usec' ("90m", "7d"), "now", or a date ("yesterday", "2026-03-01"), a time of day or
+ * both, which is local time unless it names a zone. What could mean two moments, or none, is refused. */
 int time_parse(const char *text, int64_t now_usec, int64_t *ret_usec, GError **error);
 
 /* "2026-03-01 14:05:09", in local time. */
