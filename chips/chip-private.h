@@ -80,6 +80,7 @@ struct Chip {
         uint16_t words[REG_COUNT];
         bool known[REG_COUNT];
         int64_t slow_words_due_usec;
+        int64_t counter; /* QH, carried past its limits */
 };
 
 static inline bool chip_has(const Chip *chip, Register reg) {

@@ -195,5 +195,12 @@ int chip_read(Chip *chip, int64_t now_usec, Reading *ret, GError **error) {
                 return error_set(error, -ESTALE, "Another pack is in this place, with ROM ID %s", serial);
 
         chip_decode(chip, ret);
+
+        if (chip->known[REG_QH] && !chip_flag(chip, REG_FSTAT, FSTAT_DNR)) {
+                chip->counter += (int16_t) (chip->words[REG_QH] - chip->counter);
+                ret->counter_ah = value_of(chip->counter *
+                                           format_decode(FORMAT_CAPACITY, 1, chip->sense_resistor_nohm));
+        }
+
         return 0;
 }

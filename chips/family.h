@@ -24,6 +24,7 @@ typedef enum Register {
         REG_TTF,
         REG_RCELL,
         REG_CYCLES,
+        REG_QH,
         REG_CGAIN,
         REG_PACK_CFG,
         REG_BATT,
@@ -205,10 +206,11 @@ extern const Family max1720x_family, max1726x_family, max1730x_family, max17320_
         [REG_TTE] = { 0x011, PACE_FAST }, [REG_RCELL] = { 0x014, PACE_SLOW },                               \
         [REG_CYCLES] = { 0x017, PACE_SLOW }, [REG_DESIGN_CAP] = { 0x018, PACE_SLOW },                       \
         [REG_TTF] = { 0x020, PACE_FAST }, [REG_DEV_NAME] = { DEV_NAME_ADDRESS, PACE_FAST },                 \
-        [REG_FSTAT] = { 0x03d, PACE_FAST }, [REG_VALRT_TH] = { 0x001, PACE_ON_DEMAND },                     \
-        [REG_TALRT_TH] = { 0x002, PACE_ON_DEMAND }, [REG_SALRT_TH] = { 0x003, PACE_ON_DEMAND },             \
-        [REG_FULL_CAP_NOM] = { 0x023, PACE_ON_DEMAND }, [REG_COMMAND] = { 0x060, PACE_ON_DEMAND },          \
-        [REG_STATUS2] = { 0x0b0, PACE_ON_DEMAND }, [REG_TIMER_H] = { 0x0be, PACE_ON_DEMAND }
+        [REG_FSTAT] = { 0x03d, PACE_FAST }, [REG_QH] = { 0x04d, PACE_FAST },                                \
+        [REG_VALRT_TH] = { 0x001, PACE_ON_DEMAND }, [REG_TALRT_TH] = { 0x002, PACE_ON_DEMAND },             \
+        [REG_SALRT_TH] = { 0x003, PACE_ON_DEMAND }, [REG_FULL_CAP_NOM] = { 0x023, PACE_ON_DEMAND },         \
+        [REG_COMMAND] = { 0x060, PACE_ON_DEMAND }, [REG_STATUS2] = { 0x0b0, PACE_ON_DEMAND },               \
+        [REG_TIMER_H] = { 0x0be, PACE_ON_DEMAND }
 
 /* Read at every poll, so that no sample is filed under the pack that was there before. */
 #define ROM_ID_REGISTERS                                                                                    \

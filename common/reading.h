@@ -75,6 +75,8 @@ typedef struct Reading {
         Value power_w;
         Value temperature_c;
         Value charge_ah;
+        Value counter_ah; /* a plain count of what has flowed, from some point; only differences mean
+                             anything */
         Value charge_full_ah;
         Value charge_design_ah;
         Value cycles;

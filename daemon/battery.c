@@ -79,22 +79,6 @@ static void publish(Battery *battery, bool was_present) {
                                             : event_make(EVENT_ALERT, "inserted", "a battery was inserted"));
 }
 
-static void record_sample(Battery *battery) {
-        const BatteryStatus *status = &battery->status;
-        int64_t interval_usec = battery->manager->config->sample_interval_usec;
-
-        if (!battery->after_gap && status->time.boottime_usec < battery->sample_due_usec &&
-            status->reading.state == battery->sampled_state)
-                return;
-
-        /* Half a poll early, or the jitter of polls would make every other sample wait for the next. */
-        battery->sample_due_usec = status->time.boottime_usec + interval_usec - battery->interval_usec / 2;
-        battery->sampled_state = status->reading.state;
-        store_add_sample(battery->manager->store, battery->pack, status->time, &status->reading,
-                         battery->after_gap);
-        battery->after_gap = false;
-}
-
 static void take_failure(Battery *battery, const char *problem, bool is_certain) {
         BatteryStatus *status = &battery->status;
 
@@ -104,7 +88,7 @@ static void take_failure(Battery *battery, const char *problem, bool is_certain)
                 log_warning(battery->config->name, "not present: %s", problem);
                 g_clear_pointer(&battery->announced, g_free);
                 *status = (BatteryStatus){ .read_only = battery->config->chip.read_only };
-                battery->after_gap = true;
+                recorder_break(&battery->recorder, battery->manager->store);
         }
 
         g_strlcpy(status->problem, problem, sizeof(status->problem));
@@ -139,7 +123,6 @@ static void take_pack(Battery *battery, const Report *report) {
 
         g_strlcpy(battery->pack, report->pack, sizeof(battery->pack));
         battery->estimator = (Estimator){};
-        battery->after_gap = true;
         store_place_pack(battery->manager->store, battery->config->name, battery->pack, report->chip.part);
 
         if (former[0])
@@ -173,7 +156,10 @@ static void take_reading(Battery *battery, const Report *report) {
 
         if (report->pack_is_certain) {
                 take_pack(battery, report);
-                record_sample(battery);
+                recorder_add(&battery->recorder, battery->manager->store,
+                             &(RecorderInput){ battery->pack, &status->reading, status->trusted,
+                                               status->time.boottime_usec, battery->interval_usec,
+                                               battery->manager->config->sample_interval_usec });
         }
 }
 
@@ -195,6 +181,10 @@ static void on_report(void *userdata, const Report *report) {
                 battery->alrt_is_hazard = report->alrt_is_hazard;
                 battery->alerts_problem = report->alerts_problem;
         }
+
+        /* The chip's counter begins again. */
+        if (report->was_reset)
+                recorder_break(&battery->recorder, battery->manager->store);
 
         if (report->outcome == OUTCOME_READ)
                 take_reading(battery, report);
@@ -259,7 +249,7 @@ int battery_new(Manager *manager, BatteryConfig *config, Worker *worker, Battery
 void battery_reconfigure(Battery *battery, BatteryConfig *config) {
         battery_config_unref(battery->config);
         battery->config = battery_config_ref(config);
-        battery->sample_due_usec = 0;
+        battery->recorder.sample_due_ms = 0;
 
         gauge_reconfigure(battery->gauge, config);
         charge_reconfigure(battery);
@@ -268,6 +258,7 @@ void battery_reconfigure(Battery *battery, BatteryConfig *config) {
 }
 
 void battery_stop(Battery *battery) {
+        recorder_break(&battery->recorder, battery->manager->store);
         upower_battery_removed(battery->manager->upower, battery);
         alert_line_detach(battery);
         timer_stop(&battery->silence);

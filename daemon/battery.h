@@ -3,6 +3,7 @@
 /* A configured battery in the main loop: how far its readings can be trusted, and who hears of them. */
 
 #include "daemon/charge/control.h"
+#include "daemon/recorder.h"
 #include "daemon/timer.h"
 #include "daemon/worker/gauge.h"
 
@@ -43,10 +44,7 @@ typedef struct Battery {
         Timer silence;
         char *announced; /* what the log last said about the chip */
 
-        int64_t sample_due_usec;
-        State sampled_state;
-        bool after_gap;
-
+        Recorder recorder;
         Estimator estimator;
         Estimate estimate;
         bool is_fresh; /* polled since the supply last took a sample */

@@ -4,6 +4,7 @@
 #include <systemd/sd-daemon.h>
 
 #include "common/dbus-names.h"
+#include "daemon/api/interfaces.h"
 #include "daemon/api/request.h"
 #include "daemon/charge/group.h"
 #include "daemon/log.h"
@@ -109,6 +110,7 @@ void manager_reconfigure(Manager *manager, Config *config) {
         unsigned found;
 
         manager->config = config;
+        store_configure(manager->store, &config->store);
         groups_detach(manager);
 
         for (unsigned i = manager->batteries->len; i-- > 0;) {
@@ -187,8 +189,14 @@ static void on_resumed(void *userdata) {
         decide_again(manager);
 
         /* Nobody saw what the current was meanwhile. */
-        for (unsigned i = 0; i < manager->batteries->len; i++)
-                ((Battery *) manager->batteries->pdata[i])->estimator = (Estimator){};
+        for (unsigned i = 0; i < manager->batteries->len; i++) {
+                Battery *battery = manager->batteries->pdata[i];
+
+                battery->estimator = (Estimator){};
+                recorder_break(&battery->recorder, manager->store);
+        }
+
+        store_note_resume(manager->store);
 
         supply_start_afresh(&manager->supply);
 }
@@ -199,6 +207,14 @@ static void on_logind_changed(void *manager) {
 
 static void on_action_failed(void *manager, CriticalAction action, const sd_bus_error *error) {
         supply_action_failed(&((Manager *) manager)->supply, action, error);
+}
+
+static void on_store_problem(void *userdata, const char *problem) {
+        Manager *manager = userdata;
+
+        g_strlcpy(manager->store_problem, problem, sizeof(manager->store_problem));
+        sd_bus_emit_properties_changed(manager->bus, GAUGED_PATH, manager_interface.name, "StoreProblem",
+                                       NULL);
 }
 
 static int on_mail(sd_event_source *source, int fd, uint32_t events, void *userdata) {
@@ -223,6 +239,9 @@ static int connect_to_bus(Manager *manager) {
                 r = sd_bus_set_close_on_exit(manager->bus, false);
         if (r >= 0)
                 r = sd_bus_add_object_manager(manager->bus, NULL, GAUGED_PATH);
+        if (r >= 0)
+                r = sd_bus_add_object_vtable(manager->bus, NULL, GAUGED_PATH, manager_interface.name,
+                                             manager_interface.vtable, manager);
 
         return r < 0 ? log_errno(r, "Cannot set up the D-Bus connection") : 0;
 }
@@ -252,7 +271,7 @@ int manager_new(sd_event *event, Config *config, const char *state_directory, Ma
         if (r < 0)
                 return r;
 
-        r = store_new(state_directory, manager->mailbox, &manager->store);
+        r = store_new(state_directory, manager->mailbox, on_store_problem, manager, &manager->store);
         if (r < 0)
                 return log_errno(r, "Cannot start the store");
 

@@ -15,6 +15,7 @@ struct Manager {
         sd_bus *bus;
         Mailbox *mailbox;
         Store *store;
+        char store_problem[PROBLEM_SIZE];
 
         Config *config;
         GPtrArray *batteries;

@@ -16,5 +16,5 @@ extern const Interface alerts_interface, battery_interface, charger_interface, h
 
 #define STATUS(member) offsetof(Battery, status.member)
 
-/* On the root object, with a SupplyStatus. */
-extern const Interface supply_interface;
+/* On the root object, with the Manager and with a SupplyStatus. */
+extern const Interface manager_interface, supply_interface;

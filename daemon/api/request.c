@@ -80,7 +80,7 @@ static int proceed(Request *request) {
         Battery *battery = manager_find_battery(request->manager, request->battery_name);
         g_autoptr(GError) error = NULL;
 
-        if (!battery)
+        if (!battery && request->battery_name[0])
                 return refuse(request, -ENODEV, "The battery is no longer configured");
 
         int r = request->function(request, battery, &error);
@@ -181,10 +181,9 @@ static unsigned count_from(const Manager *manager, const char *sender) {
         return n;
 }
 
-int request_start(sd_bus_message *call, Battery *battery, const char *action, RequestFunction function,
-                  sd_bus_error *error) {
+static int start(sd_bus_message *call, Manager *manager, const char *battery_name, const char *action,
+                 RequestFunction function, sd_bus_error *error) {
         const char *sender = sd_bus_message_get_sender(call);
-        Manager *manager = battery->manager;
 
         if (count_from(manager, sender) >= REQUESTS_PER_CALLER_MAX)
                 return sd_bus_error_set(error, SD_BUS_ERROR_LIMITS_EXCEEDED, TOO_MANY);
@@ -199,9 +198,19 @@ int request_start(sd_bus_message *call, Battery *battery, const char *action, Re
                 return r;
 
         request->call = sd_bus_message_ref(call);
-        request->battery_name = g_strdup(battery->config->name);
+        request->battery_name = g_strdup(battery_name);
         g_ptr_array_add(manager->requests, g_steal_pointer(&request));
         return 1;
+}
+
+int request_start(sd_bus_message *call, Battery *battery, const char *action, RequestFunction function,
+                  sd_bus_error *error) {
+        return start(call, battery->manager, battery->config->name, action, function, error);
+}
+
+int request_start_for_daemon(sd_bus_message *call, Manager *manager, const char *action,
+                             RequestFunction function, sd_bus_error *error) {
+        return start(call, manager, "", action, function, error);
 }
 
 static int run_work(Gauge *gauge, void *data, GError **error) {

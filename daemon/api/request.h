@@ -36,6 +36,10 @@ struct Request {
 int request_start(sd_bus_message *call, Battery *battery, const char *action, RequestFunction function,
                   sd_bus_error *error);
 
+/* The same for what concerns no battery; the function gets NULL. */
+int request_start_for_daemon(sd_bus_message *call, Manager *manager, const char *action,
+                             RequestFunction function, sd_bus_error *error);
+
 /* Defines method_FUNCTION, a handler for a vtable whose userdata is the Battery. */
 #define DEFINE_REQUEST_METHOD(function, action)                                                             \
         static int method_##function(sd_bus_message *call, void *battery, sd_bus_error *error) {            \

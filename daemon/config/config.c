@@ -7,6 +7,10 @@
 
 static const Quantity poll_interval = { DIMENSION_DURATION, "s", 10 * MILLI, 3600 * UNIT };
 static const Quantity sample_interval = { DIMENSION_DURATION, "s", 0, 3600 * UNIT };
+static const Quantity flush_interval = { DIMENSION_DURATION, "min", 100 * MILLI, 86400 * UNIT };
+static const Quantity retention = { DIMENSION_DURATION, "d", 7 * 86400 * UNIT, 36500 * UNIT * 86400 };
+static const Quantity raw_retention = { DIMENSION_DURATION, "d", 86400 * UNIT, 36500 * UNIT * 86400 };
+static const Quantity max_size = { DIMENSION_SIZE, "MB", UNIT, 100000 * UNIT };
 
 static const Key daemon_keys[] = {
         { "PollInterval", parse_key_usec, FIELD(poll_interval_usec), &poll_interval },
@@ -15,6 +19,10 @@ static const Key daemon_keys[] = {
 
 static const Key history_keys[] = {
         { "SampleInterval", parse_key_usec, FIELD(sample_interval_usec), &sample_interval },
+        { "FlushInterval", parse_key_usec, FIELD(store.flush_interval_usec), &flush_interval },
+        { "Retention", parse_key_usec, FIELD(store.retention_usec), &retention },
+        { "RawRetention", parse_key_usec, FIELD(store.raw_retention_usec), &raw_retention },
+        { "MaxSize", parse_key_quantity, FIELD(store.max_size), &max_size },
         {},
 };
 
@@ -31,6 +39,7 @@ Config *config_new(void) {
         Config *config = g_new(Config, 1);
 
         *config = (Config){
+                .store = store_default_settings,
                 .desktop = desktop_defaults,
                 .groups = g_ptr_array_new_with_free_func((GDestroyNotify) group_config_free),
                 .warnings = g_ptr_array_new_with_free_func(g_free),

@@ -5,6 +5,7 @@
 #include "daemon/policy/alerts.h"
 #include "daemon/policy/charge-limit.h"
 #include "daemon/policy/coordinator.h"
+#include "daemon/store/store.h"
 
 #define BATTERY_NAME_SIZE_MAX 64
 
@@ -81,6 +82,7 @@ typedef struct Config {
         DesktopConfig desktop;
         int64_t poll_interval_usec;
         int64_t sample_interval_usec;
+        StoreSettings store;
         GPtrArray *batteries; /* of BatteryConfig */
         GPtrArray *groups;    /* of GroupConfig */
         GPtrArray *warnings;

@@ -12,6 +12,15 @@
 /* A chip has taken up a new current, and measured it, within this. */
 #define BUDGET_PERIOD_USEC (1500 * USEC_PER_MSEC)
 #define BUDGET_STEP_NA (20 * MILLI)
+#define RAISES_PER_DOUBLING 8
+#define SLACK_NA (50 * MILLI)
+#define SLACK_AFTER_USEC (2 * BUDGET_PERIOD_USEC)
+#define TURN_HYSTERESIS_NV (20 * MILLI)
+#define HELD_LINGERS_USEC (120 * USEC_PER_SEC)
+#define TAPER_PERCENT (95 * UNIT)
+
+/* MAX17332 datasheet, Parallel Battery Management: the source stays this far above the cells. */
+#define HEADROOM_NV (50 * MILLI)
 
 typedef struct Scene {
         const CoordinatorSettings *settings;
@@ -68,7 +77,7 @@ static bool can_carry(const Coordinator *c, const Scene *s, const bool *blocked)
                 const PackView *pack = &s->packs[i];
 
                 if (is_present(pack) && !blocked[i] && !pack->discharge_fault &&
-                    resting_nv(pack) - drop_nv(pack, load_na) >=
+ (!pack->discharge_limit_na.known || load_na < pack->discharge_limit_na.nano) &&                   resting_nv(pack) - drop_nv(pack, load_na) >=
                             s->settings->minimum_nv + (c->carrying ? 0 : CARRY_HYSTERESIS_NV))
                         return true;
         }
@@ -130,7 +139,7 @@ static void adjust_budget(Coordinator *c, const Scene *s, int64_t demand_na) {
                 c->budget_na.nano = MAX(s->inflow_na - s->outflow_na - BUDGET_STEP_NA, 0);
                 c->n_raises = 0;
         } else if (s->outflow_na <= NOISE_NA)
-                c->budget_na.nano += BUDGET_STEP_NA << MIN(c->n_raises++ / 4, 5U);
+                c->budget_na.nano += BUDGET_STEP_NA << MIN(c->n_raises++ / RAISES_PER_DOUBLING, 5U);
 
         c->budget_na.nano = MIN(c->budget_na.nano, ceiling_na);
         c->budget_changed_usec = s->now_usec;
@@ -141,39 +150,97 @@ static bool takes_share(const Scene *s, size_t i) {
                s->packs[i].own_current_na.known;
 }
 
-static void share_source(Coordinator *c, const Scene *s, Decision *d) {
-        bool served[GROUP_PACKS_MAX] = {};
-        int64_t demand_na = 0;
+/* A pack that its own voltage or heat limit holds under what it may take leaves the rest to the others. Nor
+ * must it stay under manual control, in which its chip would never move on to the next step. */
+static int64_t claim_na(Coordinator *c, const Scene *s, size_t i) {
+        const PackView *pack = &s->packs[i];
+        const Value *limit_na = &c->last.orders[i].current_limit_na;
+        int64_t allowed_na = limit_na->known ? limit_na->nano : pack->own_current_na.nano;
 
-        for (size_t i = 0; i < s->n; i++)
-                if (takes_share(s, i))
-                        demand_na += s->packs[i].own_current_na.nano;
+        if (!pack->beating || pack->dropout || pack->current_na <= NOISE_NA ||
+            pack->current_na + SLACK_NA > allowed_na || c->took_all_usec[i] == 0)
+                c->took_all_usec[i] = s->now_usec;
+
+        return s->now_usec - c->took_all_usec[i] >= SLACK_AFTER_USEC ? pack->current_na + SLACK_NA
+                                                                     : pack->own_current_na.nano;
+}
+
+/* A gauge learns "full" from a current that tapers to its termination value. One that we had lowered so far
+ * would pass for that, and one that we had cut would never get there. */
+static int64_t taper_na(const PackView *pack) {
+        return pack->percentage.known && pack->percentage.nano >= TAPER_PERCENT
+                       ? 2 * pack->termination_na.nano
+                       : 0;
+}
+
+/* Packs that are nearly level keep their turn. */
+static int64_t rank_nv(const Coordinator *c, const Scene *s, size_t i) {
+        return resting_nv(&s->packs[i]) +
+               (c->last.orders[i].current_limit_na.known ? TURN_HYSTERESIS_NV : 0);
+}
+
+static size_t sort_emptiest_first(const Coordinator *c, const Scene *s,
+                                  size_t queue[static GROUP_PACKS_MAX]) {
+        size_t n = 0;
+
+        for (size_t i = 0; i < s->n; i++) {
+                if (!takes_share(s, i))
+                        continue;
+
+                size_t place = n++;
+                for (; place > 0 && rank_nv(c, s, queue[place - 1]) > rank_nv(c, s, i); place--)
+                        queue[place] = queue[place - 1];
+                queue[place] = i;
+        }
+
+        return n;
+}
+
+static void share_source(Coordinator *c, const Scene *s, Decision *d) {
+        int64_t claims_na[GROUP_PACKS_MAX], shares_na[GROUP_PACKS_MAX], demand_na = 0;
+        size_t queue[GROUP_PACKS_MAX], n = sort_emptiest_first(c, s, queue);
+
+        for (size_t k = 0; k < n; k++) {
+                claims_na[k] = claim_na(c, s, queue[k]);
+                demand_na += s->packs[queue[k]].own_current_na.nano;
+        }
 
         adjust_budget(c, s, demand_na);
+        int64_t left_na = c->budget_na.nano;
 
-        for (int64_t left_na = c->budget_na.nano;;) {
-                size_t next = s->n;
+        for (size_t k = 0; k < n; k++) {
+                int64_t reserved_na = MIN(taper_na(&s->packs[queue[k]]), claims_na[k]);
 
-                for (size_t i = 0; i < s->n; i++)
-                        if (takes_share(s, i) && !served[i] &&
-                            (next == s->n || resting_nv(&s->packs[i]) < resting_nv(&s->packs[next])))
-                                next = i;
-                if (next == s->n)
-                        return;
-
-                const PackView *pack = &s->packs[next];
-                served[next] = true;
-
-                if (left_na < pack->own_current_na.nano) {
-                        d->orders[next].current_limit_na = value_of(left_na);
-                        if (d->orders[next].role == ROLE_CHARGING && left_na == 0) {
-                                d->orders[next].role = ROLE_HELD;
-                                d->orders[next].reason =
-                                        "The source cannot feed all, and emptier packs go first";
-                        }
-                }
-                left_na -= MIN(left_na, pack->own_current_na.nano);
+                shares_na[k] = reserved_na <= left_na ? reserved_na : 0;
+                left_na -= shares_na[k];
         }
+
+        for (size_t k = 0; k < n; k++) {
+                PackOrder *order = &d->orders[queue[k]];
+                int64_t more_na = MIN(claims_na[k] - shares_na[k], left_na);
+
+                if (shares_na[k] == 0 && taper_na(&s->packs[queue[k]]) > 0)
+                        more_na = 0;
+
+                shares_na[k] += more_na;
+                left_na -= more_na;
+                if (shares_na[k] < claims_na[k]) {
+                        order->current_limit_na = value_of(shares_na[k]);
+                        c->limited_usec[queue[k]] = s->now_usec;
+                }
+        }
+}
+
+/* The share follows every step of the load; the role, which is recorded, does not. */
+static void name_held_packs(const Coordinator *c, const Scene *s, Decision *d) {
+        for (size_t i = 0; i < s->n; i++)
+                if (d->orders[i].role == ROLE_CHARGING &&
+                    (d->orders[i].current_limit_na.known ||
+                     (c->last.orders[i].role == ROLE_HELD && c->limited_usec[i] != 0 &&
+                      s->now_usec - c->limited_usec[i] < HELD_LINGERS_USEC))) {
+                        d->orders[i].role = ROLE_HELD;
+                        d->orders[i].reason = "The source cannot feed all, and emptier packs go first";
+                }
 }
 
 /* A pack with only a switch is cut off once it is seen to draw on the others, until a charger comes. */
@@ -191,20 +258,28 @@ static void switch_off_takers(const Coordinator *c, const Scene *s, Decision *d)
         }
 }
 
+/* A source under a cell draws no current, and so no dropout alert: the cells' voltages are watched too. */
 static Value steer(Coordinator *c, const Scene *s, bool online) {
         const CoordinatorSettings *settings = s->settings;
-        int64_t source_nv = c->last.source_nv.known ? c->last.source_nv.nano : settings->source_min_nv;
+        int64_t floor_nv = 0;
         bool hot = false, dropout = false;
 
         if (settings->source_step_nv == 0)
                 return (Value){};
 
-        for (size_t i = 0; i < s->n && online; i++) {
-                hot |= wants_charge(&s->packs[i]) && s->packs[i].hot;
-                dropout |= wants_charge(&s->packs[i]) && s->packs[i].dropout;
+        for (const PackView *pack = s->packs; pack < s->packs + s->n; pack++) {
+                if (is_present(pack))
+                        floor_nv = MAX(floor_nv, pack->cell_nv + HEADROOM_NV);
+                hot |= wants_charge(pack) && pack->hot;
+                dropout |= wants_charge(pack) && pack->dropout;
         }
 
-        if ((hot || dropout) && s->now_usec - c->steered_usec >= settings->source_period_usec) {
+        if (!c->last.source_nv.known && floor_nv == 0)
+                return (Value){};
+
+        int64_t source_nv = c->last.source_nv.known ? c->last.source_nv.nano : floor_nv;
+        if (online && (hot || dropout || source_nv < floor_nv) &&
+            s->now_usec - c->steered_usec >= settings->source_period_usec) {
                 source_nv += hot ? -settings->source_step_nv : settings->source_step_nv;
                 c->steered_usec = s->now_usec;
         }
@@ -239,6 +314,7 @@ Decision coordinate(Coordinator *c, const CoordinatorSettings *settings, const P
         if (online) {
                 block_discharges(c, &scene, &d);
                 share_source(c, &scene, &d);
+                name_held_packs(c, &scene, &d);
         } else
                 c->budget_na = (Value){};
 

@@ -33,6 +33,7 @@ typedef struct PackView {
         Value percentage, capacity_nah, resistance_nohm;
         Value own_current_na; /* what its charger would take, left alone */
         Value termination_na;
+        Value discharge_limit_na; /* positive: where its protector trips */
 
         bool full, at_limit; /* the chip has ended the charge; the owner's charge limit has */
         bool charge_fault, discharge_fault;
@@ -86,6 +87,7 @@ typedef struct Coordinator {
         Value budget_na;
         unsigned n_raises;
         int64_t budget_changed_usec, steered_usec, alert_agreed_usec;
+        int64_t took_all_usec[GROUP_PACKS_MAX], limited_usec[GROUP_PACKS_MAX];
 } Coordinator;
 
 Decision coordinate(Coordinator *coordinator, const CoordinatorSettings *settings, const PackView *packs,

@@ -5,7 +5,10 @@
 #define BUSY_TIMEOUT_MS 2000
 
 static int fail(sqlite3 *db, GError **error) {
-        return error_set(error, -EIO, "%s", sqlite3_errmsg(db));
+        int code = sqlite3_errcode(db);
+
+        return error_set(error, code == SQLITE_CORRUPT || code == SQLITE_NOTADB ? -EUCLEAN : -EIO, "%s",
+                         sqlite3_errmsg(db));
 }
 
 int database_execute(sqlite3 *db, const char *sql, GError **error) {
@@ -30,6 +33,8 @@ static void bind_all(sqlite3_stmt *statement, const char *types, va_list argumen
                 if (types[i] == 's')
                         sqlite3_bind_text(statement, i + 1, va_arg(arguments, const char *), -1,
                                           SQLITE_TRANSIENT);
+                else if (types[i] == 'd')
+                        sqlite3_bind_double(statement, i + 1, va_arg(arguments, double));
                 else if (types[i] == 'x')
                         sqlite3_bind_int64(statement, i + 1, va_arg(arguments, int64_t));
                 else {
@@ -78,6 +83,9 @@ int database_open(const char *path, sqlite3 **ret, GError **error) {
 
         sqlite3_busy_timeout(db, BUSY_TIMEOUT_MS);
 
+        /* Until it is known to be ours, closing must not change it either. */
+        sqlite3_db_config(db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
+
         int version = read_version(db, error);
         if (version < 0)
                 return version;
@@ -88,7 +96,14 @@ int database_open(const char *path, sqlite3 **ret, GError **error) {
                         "or move the file away",
                         version, n_migrations);
 
-        int r = database_execute(db, "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL", error);
+        sqlite3_db_config(db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
+
+        /* Small pages, since a flush changes a little of each tier. */
+        int r = database_execute(
+                db,
+                "PRAGMA page_size = 2048; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; "
+                "PRAGMA cache_size = -256; PRAGMA journal_size_limit = 2097152; PRAGMA temp_store = MEMORY",
+                error);
 
         for (; r >= 0 && version < n_migrations; version++) {
                 g_autofree char *sql =

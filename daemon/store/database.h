@@ -10,6 +10,8 @@
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(sqlite3, sqlite3_close)
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(sqlite3_stmt, sqlite3_finalize)
 
+/* Errors are -EIO, or -EUCLEAN for a database that is corrupt. */
+
 /* Creates or migrates it. */
 int database_open(const char *path, sqlite3 **ret, GError **error);
 
@@ -20,5 +22,9 @@ int database_prepare(sqlite3 *db, const char *sql, sqlite3_stmt **ret, GError **
 int database_step(sqlite3_stmt *statement, GError **error);
 
 /* Prepares, binds and takes the first step. 'types' has a letter for each argument: s for text, x for an
- * int64_t, v for a pointer to a Value. 'ret' may be NULL. */
+ * int64_t, d for a double, v for a pointer to a Value. 'ret' may be NULL. */
 int database_query(sqlite3 *db, sqlite3_stmt **ret, GError **error, const char *sql, const char *types, ...);
+
+static inline const char *database_text(sqlite3_stmt *statement, int column) {
+        return (const char *) sqlite3_column_text(statement, column) ?: "";
+}

@@ -77,10 +77,12 @@ int learned_set_write(sqlite3 *db, void *data, GError **error) {
         const LearnedSet *set = data;
         g_autofree char *words = format_words(&set->learned);
 
-        int r = database_query(
-                db, NULL, error, "INSERT INTO learned (" SET_COLUMNS ") VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)",
-                "xsssxxs", set->time.realtime_usec / USEC_PER_MSEC, set->reason, set->pack, set->model,
-                set->learned.cycles_percent, set->learned.full_capacity_nah / MICRO, words);
+        int r = database_query(db, NULL, error,
+                               "INSERT INTO learned (" SET_COLUMNS
+                               ", epoch) VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, (SELECT max(id) FROM epochs))",
+                               "xsssxxs", set->time.realtime_usec / USEC_PER_MSEC, set->reason, set->pack,
+                               set->model, set->learned.cycles_percent,
+                               set->learned.full_capacity_nah / MICRO, words);
         if (r < 0)
                 return r;
 
@@ -102,7 +104,7 @@ int learned_sets_list(sqlite3 *db, void *data, GError **error) {
 
         int r = database_query(db, &statement, error,
                                "SELECT " SET_COLUMNS " FROM learned WHERE pack = (SELECT identity FROM "
-                                                     "packs JOIN places ON places.pack = packs.id "
+                               "packs JOIN places ON places.pack = packs.id "
                                "WHERE battery = ?) ORDER BY id DESC LIMIT " G_STRINGIFY(LIST_MAX),
                                "s", list->battery);
 

@@ -1,129 +1,218 @@
 #include "daemon/store/samples.h"
 
-static int run_with_texts(sqlite3 *db, const char *sql, const char *first, const char *second,
-                          GError **error) {
+#define MS_PER_MINUTE INT64_C(60000)
+
+/* After pack, tier, time_ms, epoch, state and after_gap. */
+#define FIRST_NUMBER_COLUMN 6
+
+/* At most eight times the one before, which bounds the rows that a point needs. */
+const int64_t tier_widths_ms[TIER_COUNT] = {
+        1, 5 * MS_PER_MINUTE, 30 * MS_PER_MINUTE, 180 * MS_PER_MINUTE, MS_PER_DAY, 4 * MS_PER_DAY
+};
+
+int64_t tier_floor(unsigned tier, int64_t time_ms) {
+        int64_t width = tier_widths_ms[tier];
+
+        return time_ms - (time_ms % width + width) % width;
+}
+
+int pack_id(sqlite3 *db, const char *identity, bool make, int64_t *ret, GError **error) {
         g_autoptr(sqlite3_stmt) statement = NULL;
 
-        int r = database_prepare(db, sql, &statement, error);
-        if (r < 0)
-                return r;
+        int r = make ? database_query(db, NULL, error,
+                                      "INSERT OR IGNORE INTO packs (identity, chip) VALUES (?, '')", "s",
+                                      identity)
+                     : 0;
+        if (r >= 0)
+                r = database_query(db, &statement, error, "SELECT id FROM packs WHERE identity = ?", "s",
+                                   identity);
 
-        sqlite3_bind_text(statement, 1, first, -1, SQLITE_STATIC);
-        sqlite3_bind_text(statement, 2, second, -1, SQLITE_STATIC);
-        return database_step(statement, error);
+        *ret = r > 0 ? sqlite3_column_int64(statement, 0) : 0;
+        return r;
 }
 
-int packs_place(sqlite3 *db, const char *battery, const char *identity, const char *chip, GError **error) {
-        int r = run_with_texts(db, "INSERT OR IGNORE INTO packs (identity, chip) VALUES (?, ?)", identity,
-                               chip, error);
-        if (r < 0)
-                return r;
-
-        return run_with_texts(db, "REPLACE INTO places SELECT ?, id FROM packs WHERE identity = ?", battery,
-                              identity, error);
-}
-
-static void bind_value(sqlite3_stmt *statement, int index, Value value, int64_t scale) {
-        if (value.known)
-                sqlite3_bind_int64(statement, index, divide_rounded(value.nano, scale));
-}
-
-int samples_insert(sqlite3 *db, const char *identity, int64_t time_usec, const Reading *reading,
-                   bool after_gap, GError **error) {
-        g_autoptr(sqlite3_stmt) statement = NULL;
-
-        int r = database_prepare(
-                db,
-                "REPLACE INTO samples SELECT id, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ? FROM packs "
-                "WHERE identity = ?",
-                &statement, error);
-        if (r < 0)
-                return r;
-
-        sqlite3_bind_int64(statement, 1, time_usec / USEC_PER_MSEC);
-        sqlite3_bind_int(statement, 2, (int) reading->state);
-        sqlite3_bind_int(statement, 3, after_gap);
-        bind_value(statement, 4, reading->percentage, 100 * MICRO);
-        bind_value(statement, 5, reading->voltage_v, MICRO);
-        bind_value(statement, 6, reading->current_a, MICRO);
-        bind_value(statement, 7, reading->temperature_c, MILLI);
-        bind_value(statement, 8, reading->charge_ah, MICRO);
-        for (int i = 0; i < CELLS_MAX; i++)
-                bind_value(statement, 9 + i, reading->cell_voltages_v[i], MICRO);
-        sqlite3_bind_text(statement, 13, identity, -1, SQLITE_STATIC);
-
-        return database_step(statement, error);
-}
-
-#define RANGE(column, scale)                                                                                \
-        "min(" column ")/" scale ", avg(" column ")/" scale ", max(" column ")/" scale ", "
-
-/* Without points, each sample is a bucket of its own. */
-static const char query_sql[] =
-        "WITH chosen AS NOT MATERIALIZED (SELECT * FROM samples WHERE time_ms >= ?2 AND time_ms < ?3 AND "
-        "    pack = (SELECT pack FROM places WHERE battery = ?1)), "
-        "extent AS (SELECT min(time_ms) AS first, iif(?4, (max(time_ms) - min(time_ms)) / ?4 + 1, 1) AS "
-        "width "
-        "    FROM chosen) "
-        "SELECT min(time_ms), max(time_ms) - min(time_ms), max(time_ms * 8 + state) % 8, "
-        "max(after_gap), " RANGE("percent_ppm", "1e4") RANGE("voltage_uv", "1e6") RANGE("current_ua", "1e6")
-                RANGE("temperature_mc",
-                      "1e3") "avg(charge_uah)/1e3, avg(cell1_uv)/1e6, avg(cell2_uv)/1e6, avg(cell3_uv)/1e6, "
-                             "avg(cell4_uv)/1e6 "
-                             "FROM chosen, extent GROUP BY (time_ms - first) / width ORDER BY 1 LIMIT ?5";
-
-static double column_number(sqlite3_stmt *statement, int column) {
-        return sqlite3_column_type(statement, column) == SQLITE_NULL
-                       ? (double) NAN
-                       : sqlite3_column_double(statement, column);
-}
-
-static SampleRow read_row(sqlite3_stmt *statement) {
-        SampleRow row = {
-                .time_usec = sqlite3_column_int64(statement, 0) * USEC_PER_MSEC,
-                .span_usec = sqlite3_column_int64(statement, 1) * USEC_PER_MSEC,
-                .state = sqlite3_column_int(statement, 2),
-                .after_gap = sqlite3_column_int(statement, 3),
+static Sample read_row(sqlite3_stmt *statement, unsigned tier) {
+        Sample sample = {
+                .time_ms = sqlite3_column_int64(statement, 2),
+                .span_ms = tier == 0 ? 0 : tier_widths_ms[tier],
+                .state = (unsigned) sqlite3_column_int(statement, 4) % STATE_COUNT,
+                .after_gap = sqlite3_column_int(statement, 5),
         };
-        int column = 4;
 
-        for (size_t i = 0; i < RANGED_COUNT; i++, column += 3)
-                row.ranges[i] =
-                        (Range){ column_number(statement, column), column_number(statement, column + 1),
-                                 column_number(statement, column + 2) };
+        for (int i = 0; i < NUMBER_COUNT; i++) {
+                sqlite3_value *value = sqlite3_column_value(statement, FIRST_NUMBER_COLUMN + i);
 
-        row.charge_mah = column_number(statement, column++);
-        while (row.n_cells < CELLS_MAX && !isnan(column_number(statement, column)))
-                row.cell_voltages_v[row.n_cells++] = column_number(statement, column++);
+                sample.numbers[i] =
+                        sqlite3_value_type(value) == SQLITE_NULL ? NO_NUMBER : sqlite3_value_int(value);
+        }
 
-        return row;
+        return sample;
 }
 
-static int64_t msec_rounded_up(int64_t usec) {
-        return usec / USEC_PER_MSEC + (usec % USEC_PER_MSEC > 0);
-}
-
-int samples_query(sqlite3 *db, const char *battery, const SampleQuery *query, SampleAnswer *answer,
-                  GError **error) {
+int samples_scan(sqlite3 *db, int64_t pack, unsigned tier, int64_t since_ms, int64_t until_ms,
+                 SampleFunction function, void *userdata, GError **error) {
         g_autoptr(sqlite3_stmt) statement = NULL;
 
-        int r = database_prepare(db, query_sql, &statement, error);
+        int r = database_query(db, &statement, error,
+                               "SELECT * FROM samples WHERE pack = ? AND tier = ? AND time_ms >= ? AND "
+                               "time_ms < ? ORDER BY time_ms",
+                               "xxxx", pack, (int64_t) tier, since_ms, until_ms);
+
+        for (; r > 0; r = database_step(statement, error)) {
+                Sample sample = read_row(statement, tier);
+
+                r = function(&sample, userdata, error);
+                if (r != 0)
+                        break;
+        }
+
+        return r;
+}
+
+int samples_extent(sqlite3 *db, int64_t pack, unsigned tier, int64_t since_ms, int64_t until_ms,
+                   int64_t *ret_first, int64_t *ret_last, GError **error) {
+        g_autoptr(sqlite3_stmt) statement = NULL;
+
+#define IN_RANGE " FROM samples WHERE pack = ?1 AND tier = ?2 AND time_ms >= ?3 AND time_ms < ?4)"
+        int r = database_query(db, &statement, error,
+                               "SELECT (SELECT min(time_ms)" IN_RANGE ", (SELECT max(time_ms)" IN_RANGE,
+                               "xxxx", pack, (int64_t) tier, since_ms, until_ms);
         if (r < 0)
                 return r;
 
-        sqlite3_bind_text(statement, 1, battery, -1, SQLITE_STATIC);
-        sqlite3_bind_int64(statement, 2, msec_rounded_up(query->since_usec));
-        sqlite3_bind_int64(statement, 3, msec_rounded_up(query->until_usec));
-        sqlite3_bind_int64(statement, 4, query->points);
-        sqlite3_bind_int(statement, 5, SAMPLE_ROWS_MAX + 1);
+        *ret_first = sqlite3_column_int64(statement, 0);
+        *ret_last = sqlite3_column_int64(statement, 1);
+        return sqlite3_column_type(statement, 0) != SQLITE_NULL;
+}
 
-        while ((r = database_step(statement, error)) > 0) {
-                SampleRow row = read_row(statement);
+typedef struct Writer {
+        sqlite3_stmt *statement;
+        int64_t pack;
+        unsigned tier;
+        SampleSum sum;
+} Writer;
 
-                if (answer->rows->len < SAMPLE_ROWS_MAX)
-                        g_array_append_val(answer->rows, row);
-                else
-                        answer->next_usec = row.time_usec;
+static int prepare_insert(sqlite3 *db, sqlite3_stmt **ret, GError **error) {
+        g_autoptr(GString) sql = g_string_new("REPLACE INTO samples VALUES (?");
+
+        for (int i = 1; i < FIRST_NUMBER_COLUMN + NUMBER_COUNT; i++)
+                g_string_append(sql, ", ?");
+
+        return database_prepare(db, g_string_append_c(sql, ')')->str, ret, error);
+}
+
+static int write_row(const Writer *writer, int64_t epoch, const Sample *sample, GError **error) {
+        const int64_t keys[FIRST_NUMBER_COLUMN] = {
+                writer->pack, writer->tier,  tier_floor(writer->tier, sample->time_ms),
+                epoch,        sample->state, sample->after_gap
+        };
+
+        sqlite3_reset(writer->statement);
+        sqlite3_clear_bindings(writer->statement);
+
+        for (int i = 0; i < FIRST_NUMBER_COLUMN; i++)
+                sqlite3_bind_int64(writer->statement, i + 1, keys[i]);
+        for (int i = 0; i < NUMBER_COUNT; i++)
+                if (sample->numbers[i] != NO_NUMBER)
+                        sqlite3_bind_int(writer->statement, FIRST_NUMBER_COLUMN + i + 1, sample->numbers[i]);
+
+        return database_step(writer->statement, error);
+}
+
+static int write_sum(Writer *writer, GError **error) {
+        Sample sample = sample_sum_finish(&writer->sum);
+        bool is_empty = writer->sum.n == 0;
+
+        writer->sum = (SampleSum){};
+        return is_empty ? 0 : write_row(writer, 0, &sample, error);
+}
+
+static int sum_up(const Sample *sample, void *userdata, GError **error) {
+        Writer *writer = userdata;
+
+        int r = tier_floor(writer->tier, sample->time_ms) ==
+                                tier_floor(writer->tier, writer->sum.sample.time_ms)
+                        ? 0
+                        : write_sum(writer, error);
+
+        sample_sum_add(&writer->sum, sample);
+        return r;
+}
+
+/* Makes anew each row that covers any of the range, so it does not matter what they held. */
+static int roll_up(sqlite3 *db, Writer *writer, int64_t first_ms, int64_t last_ms, GError **error) {
+        int r = 0;
+
+        for (writer->tier = 1; writer->tier < TIER_COUNT && r >= 0; writer->tier++) {
+                int64_t since_ms = tier_floor(writer->tier, first_ms),
+                        until_ms = tier_floor(writer->tier, last_ms) + tier_widths_ms[writer->tier];
+
+                r = database_query(
+                        db, NULL, error,
+                        "DELETE FROM samples WHERE pack = ? AND tier = ? AND time_ms >= ? AND time_ms < ?",
+                        "xxxx", writer->pack, (int64_t) writer->tier, since_ms, until_ms);
+                if (r >= 0)
+                        r = samples_scan(db, writer->pack, writer->tier - 1, since_ms, until_ms, sum_up,
+                                         writer, error);
+                if (r >= 0)
+                        r = write_sum(writer, error);
+        }
+
+        return r;
+}
+
+int samples_append(sqlite3 *db, int64_t pack, int64_t epoch, const Sample *samples, size_t n,
+                   GError **error) {
+        g_autoptr(sqlite3_stmt) statement = NULL;
+
+        int r = prepare_insert(db, &statement, error);
+        Writer writer = { statement, pack };
+
+        for (size_t i = 0; i < n && r >= 0; i++)
+                r = write_row(&writer, epoch, &samples[i], error);
+
+        return r < 0 ? r : roll_up(db, &writer, samples[0].time_ms, samples[n - 1].time_ms, error);
+}
+
+static int shift_pack(sqlite3 *db, Writer *writer, int64_t epoch, int64_t shift_ms, GError **error) {
+        g_autoptr(sqlite3_stmt) extent = NULL;
+
+        int r = database_query(
+                db, &extent, error,
+                "SELECT min(time_ms), max(time_ms) FROM samples WHERE pack = ? AND tier = 0 AND epoch = ?",
+                "xx", writer->pack, epoch);
+        if (r < 0 || sqlite3_column_type(extent, 0) == SQLITE_NULL)
+                return r;
+
+        int64_t first_ms = sqlite3_column_int64(extent, 0), last_ms = sqlite3_column_int64(extent, 1);
+
+        /* By way of a tier that is not one, so that no sample lands on another that has yet to move. */
+        r = database_query(db, NULL, error,
+                           "UPDATE samples SET tier = -1 WHERE pack = ? AND tier = 0 AND epoch = ?", "xx",
+                           writer->pack, epoch);
+        if (r >= 0)
+                r = database_query(db, NULL, error,
+                                   "UPDATE OR REPLACE samples SET tier = 0, time_ms = time_ms + ? WHERE "
+                                   "pack = ? AND tier = -1",
+                                   "xx", shift_ms, writer->pack);
+        if (r >= 0)
+                r = roll_up(db, writer, first_ms, last_ms, error);
+
+        return r < 0 ? r : roll_up(db, writer, first_ms + shift_ms, last_ms + shift_ms, error);
+}
+
+int samples_shift(sqlite3 *db, int64_t epoch, int64_t shift_ms, GError **error) {
+        g_autoptr(sqlite3_stmt) statement = NULL, packs = NULL;
+
+        int r = prepare_insert(db, &statement, error);
+        if (r >= 0)
+                r = database_query(db, &packs, error, "SELECT id FROM packs", "");
+
+        for (; r > 0; r = database_step(packs, error)) {
+                r = shift_pack(db, &(Writer){ statement, sqlite3_column_int64(packs, 0) }, epoch, shift_ms,
+                               error);
+                if (r < 0)
+                        break;
         }
 
         return r;

@@ -1,59 +1,58 @@
-#include "daemon/store/store.h"
+/* The store's thread, and the ways to give it work. */
 
-#include <pthread.h>
-#include <stdatomic.h>
+#include <malloc.h>
 
-#include "daemon/log.h"
-#include "daemon/store/samples.h"
+#include "daemon/store/store-private.h"
 
-/* Samples gather in an open transaction, where queries see them, and reach the disk together. */
-#define FLUSH_PERIOD_USEC (10 * USEC_PER_MINUTE)
+#define READS_MAX 256
 
-struct Store {
-        char *directory, *path;
-        Mailbox *mailbox, *main_mailbox;
-        pthread_t thread;
+/* However urgent: an SD card wears. */
+#define FLUSH_SPACING_USEC (10 * USEC_PER_SEC)
 
-        sqlite3 *db;
-        bool failing, quitting;
-        int64_t flush_due_usec;
+const StoreSettings store_default_settings = {
+        .flush_interval_usec = 15 * USEC_PER_MINUTE,
+        .retention_usec = 20 * 365 * USEC_PER_DAY,
+        .raw_retention_usec = 30 * USEC_PER_DAY,
+        .max_size = 200 * UNIT,
 };
 
-static void note_outcome(Store *store, const GError *error) {
-        if (error && !store->failing)
-                log_error(NULL, "Cannot keep history in %s: %s", store->path, error->message);
+struct StoreTicket {
+        Store *store;
+        StoreMode mode;
+        StoreWork work;
+        DoneFunction done;
+        void *data;
+        size_t size;    /* if the data is the ticket's own */
+        StoreTask task; /* in place of the work */
+        void *task_data;
+        int result;
+        GError *error;
+        atomic_bool is_done;
+};
 
-        store->failing = error;
+static void write_what_is_due(Store *store) {
+        int64_t now = now_usec();
+
+        pthread_mutex_lock(&store->mutex);
+        if (store->flush_wanted)
+                store->flush_due_usec = MIN(store->flush_due_usec, store->flushed_usec + FLUSH_SPACING_USEC);
+        store->flush_wanted = store->wake_posted = false;
+        pthread_mutex_unlock(&store->mutex);
+
+        backlog_collect(store);
+
+        bool with_samples = store->quitting || now >= store->flush_due_usec || store->problem;
+        if ((with_samples || backlog_is_urgent(store)) && (store->quitting || now >= store->retry_due_usec))
+                store_write(store, with_samples, NULL, NULL, NULL);
 }
 
-static int ensure_open(Store *store, GError **error) {
+/* The daemon idles nearly all of its life, so nothing is kept for next time. */
+static void release_memory(Store *store) {
         if (store->db)
-                return 0;
-
-        if (g_mkdir_with_parents(store->directory, 0755) < 0)
-                return error_set(error, -errno, "%s", g_strerror(errno));
-
-        return database_open(store->path, &store->db, error);
-}
-
-static int begin_batch(Store *store, GError **error) {
-        int r = ensure_open(store, error);
-        if (r < 0 || !sqlite3_get_autocommit(store->db))
-                return r;
-
-        store->flush_due_usec = now_usec() + FLUSH_PERIOD_USEC;
-        return database_execute(store->db, "BEGIN IMMEDIATE", error);
-}
-
-static void flush(Store *store) {
-        g_autoptr(GError) error = NULL;
-
-        store->flush_due_usec = INT64_MAX;
-        if (!store->db || sqlite3_get_autocommit(store->db))
-                return;
-
-        database_execute(store->db, "COMMIT", &error);
-        note_outcome(store, error);
+                sqlite3_db_release_memory(store->db);
+#ifdef __GLIBC__
+        malloc_trim(0);
+#endif
 }
 
 static void *run(void *userdata) {
@@ -62,10 +61,10 @@ static void *run(void *userdata) {
         pthread_setname_np(pthread_self(), "gauged-store");
 
         while (!store->quitting) {
-                mailbox_wait(store->mailbox, store->flush_due_usec);
+                mailbox_wait(store->mailbox, store->problem ? store->retry_due_usec : store->flush_due_usec);
                 mailbox_dispatch(store->mailbox);
-                if (store->quitting || now_usec() >= store->flush_due_usec)
-                        flush(store);
+                write_what_is_due(store);
+                release_memory(store);
         }
 
         sqlite3_close(store->db);
@@ -74,20 +73,32 @@ static void *run(void *userdata) {
 
 static void store_release(Store *store) {
         mailbox_free(store->mailbox);
+        backlog_done(&store->incoming);
+        backlog_done(&store->backlog);
+        g_hash_table_unref(store->places);
+        g_free(store->problem);
         g_free(store->directory);
         g_free(store->path);
         g_free(store);
 }
 
-int store_new(const char *directory, Mailbox *main_mailbox, Store **ret) {
+int store_new(const char *directory, Mailbox *main_mailbox, ProblemFunction function, void *userdata,
+              Store **ret) {
         Store *store = g_new(Store, 1);
 
         *store = (Store){
                 .directory = g_strdup(directory),
                 .path = g_build_filename(directory, "gauged.db", NULL),
                 .main_mailbox = main_mailbox,
-                .flush_due_usec = INT64_MAX,
+                .problem_function = function,
+                .userdata = userdata,
+                .mutex = PTHREAD_MUTEX_INITIALIZER,
+                .settings = store_default_settings,
+                .places = g_hash_table_new_full(NULL, NULL, NULL, g_free),
+                .flush_due_usec = now_usec() + store_default_settings.flush_interval_usec,
         };
+        backlog_init(&store->incoming);
+        backlog_init(&store->backlog);
 
         int r = mailbox_new(&store->mailbox);
         if (r >= 0)
@@ -111,36 +122,26 @@ void store_free(Store *store) {
         store_release(store);
 }
 
-static int run_work(Store *store, StoreMode mode, StoreWork work, void *data, GError **error) {
-        int r = mode == STORE_READ ? ensure_open(store, error) : begin_batch(store, error);
+static int run_ticket(StoreTicket *ticket) {
+        Store *store = ticket->store;
 
-        if (r >= 0 && mode == STORE_READ)
-                r = work(store->db, data, error);
-        else if (r >= 0) {
-                r = database_execute(store->db, "SAVEPOINT work", error);
-                if (r >= 0)
-                        r = work(store->db, data, error);
-                if (r >= 0)
-                        r = database_execute(store->db, "COMMIT", error);
-                if (r < 0)
-                        database_execute(store->db, "ROLLBACK TO work", NULL);
-                note_outcome(store, *error);
-        }
+        backlog_collect(store);
+        if (ticket->task)
+                return ticket->task(store, ticket->task_data, &ticket->error);
+        if (ticket->mode == STORE_WRITE)
+                return store_write(store, false, ticket->work, ticket->data, &ticket->error);
 
-        return r < 0 ? error_prefix(error, r, "Cannot use %s: ", store->path) : 0;
+        /* What is read must include what was handed in before. */
+        write_what_is_due(store);
+
+        int r = store_open(store, &ticket->error);
+        if (r >= 0)
+                r = ticket->work(store->db, ticket->data, &ticket->error);
+        if (r < 0)
+                store_note_failure(store, ticket->error);
+
+        return r;
 }
-
-struct StoreTicket {
-        Store *store;
-        StoreMode mode;
-        StoreWork work;
-        DoneFunction done;
-        void *data;
-        size_t size; /* if the data is the ticket's own */
-        int result;
-        GError *error;
-        atomic_bool is_done;
-};
 
 static void ticket_clear(void *data) {
         StoreTicket *ticket = data;
@@ -157,33 +158,45 @@ void store_ticket_unref(StoreTicket *ticket) {
 static void on_done(void *data) {
         g_autoptr(StoreTicket) ticket = data;
 
+        ticket->store = NULL;
         ticket->done(ticket->data, ticket->result, ticket->error);
 }
 
 static void on_ticket(void *data) {
         StoreTicket *ticket = data;
+        Store *store = ticket->store;
 
-        ticket->result = run_work(ticket->store, ticket->mode, ticket->work, ticket->data, &ticket->error);
+        ticket->result = MIN(run_ticket(ticket), 0);
+        g_prefix_error(&ticket->error, "Cannot use %s: ", store->path);
+        if (ticket->done && ticket->mode == STORE_READ)
+                store->n_reads--;
+
         ticket->is_done = true;
-
         if (ticket->done)
-                mailbox_post(ticket->store->main_mailbox, on_done, ticket);
+                mailbox_post(store->main_mailbox, on_done, ticket);
         else
                 store_ticket_unref(ticket);
 }
 
+static void submit(StoreTicket *template) {
+        StoreTicket *ticket = g_atomic_rc_box_dup(sizeof(*template), template);
+        Store *store = ticket->store;
+
+        if (ticket->done && ticket->mode == STORE_READ && store->n_reads++ >= READS_MAX) {
+                store->n_reads--;
+                ticket->result =
+                        error_set(&ticket->error, -EBUSY, "Too many queries are waiting; try again later");
+                mailbox_post(store->main_mailbox, on_done, ticket);
+        } else
+                mailbox_post(store->mailbox, on_ticket, ticket);
+}
+
 void store_submit(Store *store, StoreMode mode, StoreWork work, DoneFunction done, void *data) {
-        StoreTicket ticket = { store, mode, work, done, data };
-
-        mailbox_post(store->mailbox, on_ticket, g_atomic_rc_box_dup(sizeof(ticket), &ticket));
+        submit(&(StoreTicket){ store, mode, work, done, data });
 }
 
-static int nothing(sqlite3 *db, void *data, GError **error) {
-        return 0;
-}
-
-void store_flush(Store *store, DoneFunction done, void *data) {
-        store_submit(store, STORE_WRITE, nothing, done, data);
+void store_submit_task(Store *store, StoreTask task, DoneFunction done, void *data) {
+        submit(&(StoreTicket){ store, STORE_READ, NULL, done, data, .task = task, .task_data = data });
 }
 
 StoreTicket *store_start(Store *store, StoreMode mode, StoreWork work, const void *data, size_t size) {
@@ -206,114 +219,39 @@ int store_ticket_collect(StoreTicket *ticket, void *data, GError **error) {
         return 0;
 }
 
-typedef struct EventRow {
-        char battery[IDENTITY_SIZE], pack[IDENTITY_SIZE];
-        Timestamp time;
-        Event event;
-} EventRow;
-
-static int insert_event(sqlite3 *db, void *data, GError **error) {
-        const EventRow *row = data;
-        const Event *event = &row->event;
-
-        return database_query(db, NULL, error,
-                              "INSERT INTO events VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ? / 1e9, ?, ?)",
-                              "xssssssvss", row->time.realtime_usec / USEC_PER_MSEC, row->battery, row->pack,
-                              event_kind_to_string(event->kind), event->name, event->detail ?: "",
-                              phase_to_string(event->phase), &event->value, event->text, event->actor);
+static int flush(Store *store, void *unused, GError **error) {
+        return store_write(store, true, NULL, NULL, error);
 }
 
-void store_add_event(Store *store, const char *battery, const char *pack, Timestamp time,
-                     const Event *event) {
-        EventRow row = { .time = time, .event = *event };
-
-        g_strlcpy(row.battery, battery, sizeof(row.battery));
-        g_strlcpy(row.pack, pack, sizeof(row.pack));
-        store_ticket_unref(store_start(store, STORE_WRITE, insert_event, &row, sizeof(row)));
+void store_flush(Store *store, DoneFunction done, void *data) {
+        submit(&(StoreTicket){ store, STORE_WRITE, NULL, done, data, .task = flush });
 }
 
-typedef struct PlaceMail {
-        Store *store;
-        char *battery, *identity;
-        const char *chip;
-} PlaceMail;
-
-static void on_place(void *data) {
-        g_autofree PlaceMail *mail = data;
-        g_autofree char *battery = mail->battery, *identity = mail->identity;
-        g_autoptr(GError) error = NULL;
-
-        if (begin_batch(mail->store, &error) >= 0)
-                packs_place(mail->store->db, battery, identity, mail->chip, &error);
-        note_outcome(mail->store, error);
+void store_backup(Store *store, int fd, DoneFunction done, void *data) {
+        submit(&(StoreTicket){ store, STORE_WRITE, NULL, done, data, .task = store_copy_to,
+                               .task_data = GINT_TO_POINTER(fd) });
 }
 
-void store_place_pack(Store *store, const char *battery, const char *identity, const char *chip) {
-        PlaceMail mail = { store, g_strdup(battery), g_strdup(identity), chip };
+static int configure(Store *store, void *data, GError **error) {
+        g_autofree StoreSettings *settings = data;
 
-        mailbox_post(store->mailbox, on_place, g_memdup2(&mail, sizeof(mail)));
+        store->settings = *settings;
+        store->flush_due_usec = MIN(store->flush_due_usec, now_usec() + settings->flush_interval_usec);
+        store->prune_due_usec = 0;
+        return 0;
 }
 
-typedef struct SampleMail {
-        Store *store;
-        char *identity;
-        Timestamp time;
-        Reading reading;
-        bool after_gap;
-} SampleMail;
-
-static void on_sample(void *data) {
-        g_autofree SampleMail *mail = data;
-        g_autofree char *identity = mail->identity;
-        g_autoptr(GError) error = NULL;
-
-        if (begin_batch(mail->store, &error) >= 0)
-                samples_insert(mail->store->db, identity, mail->time.realtime_usec, &mail->reading,
-                               mail->after_gap, &error);
-        note_outcome(mail->store, error);
+void store_configure(Store *store, const StoreSettings *settings) {
+        store_submit_task(store, configure, NULL, g_memdup2(settings, sizeof(*settings)));
 }
 
-void store_add_sample(Store *store, const char *identity, Timestamp time, const Reading *reading,
-                      bool after_gap) {
-        SampleMail mail = { store, g_strdup(identity), time, *reading, after_gap };
-
-        mailbox_post(store->mailbox, on_sample, g_memdup2(&mail, sizeof(mail)));
+static int begin_epoch(Store *store, void *unused, GError **error) {
+        /* What waits still belongs to the old one. */
+        if (store_write(store, true, NULL, NULL, NULL) >= 0)
+                store->epoch = (Epoch){ .is_new = true };
+        return 0;
 }
 
-typedef struct QueryMail {
-        Store *store;
-        char *battery;
-        SampleQuery query;
-        SamplesFunction function;
-        void *userdata;
-        SampleAnswer answer;
-        GError *error;
-} QueryMail;
-
-static void on_answer(void *data) {
-        g_autofree QueryMail *mail = data;
-
-        mail->function(mail->userdata, &mail->answer, mail->error);
-        g_array_unref(mail->answer.rows);
-        g_clear_error(&mail->error);
-        g_free(mail->battery);
-}
-
-static void on_query(void *data) {
-        QueryMail *mail = data;
-        Store *store = mail->store;
-
-        mail->answer.rows = g_array_new(FALSE, FALSE, sizeof(SampleRow));
-        if (ensure_open(store, &mail->error) >= 0)
-                samples_query(store->db, mail->battery, &mail->query, &mail->answer, &mail->error);
-
-        g_prefix_error(&mail->error, "Cannot read the history in %s: ", store->path);
-        mailbox_post(store->main_mailbox, on_answer, mail);
-}
-
-void store_query_samples(Store *store, const char *battery, const SampleQuery *query,
-                         SamplesFunction function, void *userdata) {
-        QueryMail mail = { store, g_strdup(battery), *query, function, userdata };
-
-        mailbox_post(store->mailbox, on_query, g_memdup2(&mail, sizeof(mail)));
+void store_note_resume(Store *store) {
+        store_submit_task(store, begin_epoch, NULL, NULL);
 }

@@ -1,6 +1,7 @@
 /* GetHistory and GetStatistics, as upowerd's code has them; its XML says otherwise in places. */
 
 #include "daemon/manager.h"
+#include "daemon/store/queries.h"
 #include "daemon/upower/device.h"
 
 #define PERCENTS 101
@@ -22,15 +23,16 @@ typedef struct HistoryCall {
         bool newest_first;
 } HistoryCall;
 
-static double metric_of(const SampleRow *row, Metric metric) {
-        double percent = row->ranges[RANGED_PERCENTAGE].mean, amps = row->ranges[RANGED_CURRENT_A].mean,
-               charge_ah = row->charge_mah / 1000;
+static double metric_of(const Sample *row, Metric metric) {
+        double percent = sample_number(row, RANGED_PERCENT_PPM, 1e4),
+               amps = sample_number(row, RANGED_CURRENT_UA, 1e6),
+               charge_ah = sample_number(row, NUMBER_CHARGE_UAH, 1e6);
 
         switch (metric) {
         case METRIC_CHARGE:
                 return percent;
         case METRIC_RATE:
-                return fabs(amps * row->ranges[RANGED_VOLTAGE_V].mean);
+                return fabs(amps * sample_number(row, RANGED_VOLTAGE_UV, 1e6));
         case METRIC_TIME_FULL:
                 return row->state == STATE_CHARGING && amps > 0
                                ? 3600 * charge_ah * (100 - percent) / percent / amps
@@ -48,14 +50,13 @@ static int reply_with_history(const HistoryCall *c, const GArray *rows) {
                 r = sd_bus_message_open_container(reply, 'a', "(udu)");
 
         for (unsigned i = 0; i < rows->len && r >= 0; i++) {
-                const SampleRow *row =
-                        &g_array_index(rows, SampleRow, c->newest_first ? rows->len - 1 - i : i);
+                const Sample *row = &g_array_index(rows, Sample, c->newest_first ? rows->len - 1 - i : i);
                 double value = metric_of(row, c->metric);
 
                 if (isfinite(value))
                         r = sd_bus_message_append(
-                                reply, "(udu)", (uint32_t) (row->time_usec / USEC_PER_SEC), value,
-                                translate_state(row->state, row->ranges[RANGED_PERCENTAGE].mean,
+                                reply, "(udu)", (uint32_t) (row->time_ms / 1000), value,
+                                translate_state(row->state, sample_number(row, RANGED_PERCENT_PPM, 1e4),
                                                 PRESENCE_UNKNOWN, false));
         }
 
@@ -65,7 +66,7 @@ static int reply_with_history(const HistoryCall *c, const GArray *rows) {
         return r < 0 ? r : sd_bus_send(NULL, reply, NULL);
 }
 
-static void on_history(void *userdata, const SampleAnswer *answer, const GError *error) {
+static void on_history(void *userdata, const Answer *answer, const GError *error) {
         g_autofree HistoryCall *c = userdata;
 
         if (error || reply_with_history(c, answer->rows) < 0)
@@ -95,12 +96,12 @@ int method_get_history(sd_bus_message *call, void *userdata, sd_bus_error *error
                 return sd_bus_error_set(error, UPOWER_GENERAL_ERROR,
                                         "The resolution must be at least 1 point.");
 
-        SampleQuery query = { span_s > 0 ? clock_usec(CLOCK_REALTIME) - span_s * USEC_PER_SEC : 0, INT64_MAX,
-                              MIN(resolution, SAMPLE_ROWS_MAX) };
+        Query query = { TOPIC_SAMPLES, span_s > 0 ? clock_usec(CLOCK_REALTIME) - span_s * USEC_PER_SEC : 0,
+                        INT64_MAX, MIN(resolution, SAMPLE_ROWS_MAX) };
         HistoryCall c = { sd_bus_message_ref(call), metric, span_s > 0 };
 
-        store_query_samples(device->manager->store, device->battery->config->name, &query, on_history,
-                            g_memdup2(&c, sizeof(c)));
+        store_query(device->manager->store, device->battery->config->name, &query, on_history,
+                    g_memdup2(&c, sizeof(c)));
         return 1;
 }
 
@@ -117,8 +118,8 @@ typedef struct StatisticsCall {
         unsigned counts[PERCENTS];
 } StatisticsCall;
 
-static void count_row(StatisticsCall *c, const SampleRow *row) {
-        double mean = row->ranges[RANGED_PERCENTAGE].mean;
+static void count_row(StatisticsCall *c, const Sample *row) {
+        double mean = sample_number(row, RANGED_PERCENT_PPM, 1e4);
         int percent = row->state == c->state && mean >= 0 && mean <= 100 ? (int) lround(mean) : -1;
         bool continues = percent >= 0 && c->percent >= 0 && !row->after_gap &&
                          ABS(percent - c->percent) <= STATISTICS_STEP_MAX;
@@ -127,13 +128,13 @@ static void count_row(StatisticsCall *c, const SampleRow *row) {
                 return;
 
         if (continues && c->entered_usec != 0) {
-                c->seconds[percent] += (double) (row->time_usec - c->entered_usec) / USEC_PER_SEC /
-                                       ABS(percent - c->percent);
+                c->seconds[percent] += (double) (row->time_ms * USEC_PER_MSEC - c->entered_usec) /
+                                       USEC_PER_SEC / ABS(percent - c->percent);
                 c->counts[percent]++;
         }
 
         c->percent = percent;
-        c->entered_usec = continues ? row->time_usec : 0;
+        c->entered_usec = continues ? row->time_ms * USEC_PER_MSEC : 0;
 }
 
 /* For each percent: how much longer than the mean it takes, as a fraction; and how well that is known. */
@@ -162,16 +163,15 @@ static int reply_with_statistics(const StatisticsCall *c) {
         return r < 0 ? r : sd_bus_send(NULL, reply, NULL);
 }
 
-static void on_statistics_page(void *userdata, const SampleAnswer *answer, const GError *error) {
+static void on_statistics_page(void *userdata, const Answer *answer, const GError *error) {
         StatisticsCall *c = userdata;
 
         for (unsigned i = 0; !error && i < answer->rows->len; i++)
-                count_row(c, &g_array_index(answer->rows, SampleRow, i));
+                count_row(c, &g_array_index(answer->rows, Sample, i));
 
-        if (!error && answer->next_usec != 0 && ++c->n_pages < STATISTICS_PAGES_MAX &&
-            !c->manager->stopping) {
-                store_query_samples(c->manager->store, c->battery,
-                                    &(SampleQuery){ answer->next_usec, INT64_MAX }, on_statistics_page, c);
+        if (!error && answer->next != 0 && ++c->n_pages < STATISTICS_PAGES_MAX && !c->manager->stopping) {
+                store_query(c->manager->store, c->battery,
+                            &(Query){ TOPIC_SAMPLES, answer->next, INT64_MAX }, on_statistics_page, c);
                 return;
         }
 
@@ -202,8 +202,8 @@ int method_get_statistics(sd_bus_message *call, void *userdata, sd_bus_error *er
                                .percent = -1 };
         g_strlcpy(c->battery, device->battery->config->name, sizeof(c->battery));
 
-        store_query_samples(device->manager->store, c->battery,
-                            &(SampleQuery){ clock_usec(CLOCK_REALTIME) - STATISTICS_SPAN_USEC, INT64_MAX },
-                            on_statistics_page, c);
+        store_query(device->manager->store, c->battery,
+                    &(Query){ TOPIC_SAMPLES, clock_usec(CLOCK_REALTIME) - STATISTICS_SPAN_USEC, INT64_MAX },
+                    on_statistics_page, c);
         return 1;
 }

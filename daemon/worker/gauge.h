@@ -47,7 +47,7 @@ typedef struct Report {
         /* The rest counts unless the poll failed. */
         ChipInfo chip;
         Reading reading;
-        bool trusted;
+        bool trusted, was_reset;
         Details details;
 
         char pack[IDENTITY_SIZE];

@@ -164,6 +164,7 @@ static void poll_chip(Gauge *gauge, Report *report) {
                 gauge->controller.is_due = true;
                 control_serve(gauge);
 
+                report->was_reset = gauge->keeper.condition == CONDITION_RESET;
                 report->details = gauge->details;
                 report->details.control = chip_control_state(gauge->chip);
                 report->details.beating = gauge->controller.beating;

@@ -39,6 +39,17 @@ has the unit given below in brackets.
 	How often a sample is stored: up to 1h, or 0 for every poll. A change of
 	state is always stored. Default: 30s.
 
+*FlushInterval=* (min)
+	How long samples wait in memory, and so the most that a power cut loses.
+	Default: 15min.
+
+*Retention=*, *RawRetention=* (d)
+	For how many days with data history is kept, and for how many of those it is
+	not yet summed up. Default: 20y and 30d.
+
+*MaxSize=* (MB)
+	Above this, old history loses its detail first. Default: 200MB.
+
 # [Desktop]
 
 *UPower=*

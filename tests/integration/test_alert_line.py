@@ -186,8 +186,7 @@ def test_harmful_pack_swapped_in_takes_the_line_out_of_use(simulator, listen, wa
         chip.command(command)
     chip.poke(N_PROT_CFG, chip.peek(N_PROT_CFG) | 1 << 4)
     chip.command("plug")
-    wait_until(lambda: not chip.read(0x0d, CONFIG) & AEN)
-    assert "OvrEn" in alerts["DeliveryProblem"]
+    wait_until(lambda: not chip.read(0x0d, CONFIG) & AEN and "OvrEn" in alerts["DeliveryProblem"])
 
 
 def test_clearing_keeps_por(simulator, listen, wait_until):

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 from gi.repository import GLib
 
-from harness.daemon import BATTERY, HISTORY, PROTECTOR, battery_path, config, section, simulated
+from harness.daemon import BATTERY, HISTORY, PROTECTOR, ROOT, battery_path, config, section, simulated
 from harness.dumps import REPSOC, Dump
 from harness.fake_i2c import DEVICE
 from harness.paths import SOURCE
@@ -35,10 +35,12 @@ def test_running_daemon_matches_the_xml(daemon, simulator):
     for path in (SOURCE / "dbus").glob("org.gauged.*.xml"):
         documented |= our_interfaces(path.read_text())
 
-    gauged = daemon(config(simulated(simulator("max17332"))))
+    gauged = daemon(config(simulated(simulator("max17332")),
+                           simulated(simulator("max20357"), "other", Chip="max20357"),
+                           section("Group both", Batteries="main;other")))
     gauged.wait_for(Present=True)
     served = {}
-    for path in gauged.objects():
+    for path in [ROOT, *gauged.objects()]:
         served |= our_interfaces(gauged.call(path, "org.freedesktop.DBus.Introspectable", "Introspect")[0])
 
     assert BATTERY in served and served == documented
@@ -51,7 +53,8 @@ def test_protector_only_where_there_is_one(daemon):
     gauged.wait_for("plain", Present=True, Faults=[])
 
     objects = gauged.objects()
-    assert objects[battery_path("cold")][PROTECTOR] == {"Flags": ["TooColdC"], "FlagsKnown": True}
+    protector = objects[battery_path("cold")][PROTECTOR]
+    assert protector["Flags"] == ["TooColdC"] and protector["FlagsKnown"]
     assert PROTECTOR not in objects[battery_path("plain")]
     assert HISTORY in objects[battery_path("plain")]
 

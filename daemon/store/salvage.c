@@ -1,0 +1,96 @@
+#include <stdio.h>
+
+#include "daemon/log.h"
+#include "daemon/store/store-private.h"
+
+/* What is dearest comes first, in case the disk fills up. With each, the order that walks it from its other
+ * end. */
+static const char *const tables[][2] = {
+        { "learned", "id DESC" },
+        { "gauges", "gauge DESC" },
+        { "settings", "battery DESC, topic DESC, name DESC" },
+        { "packs", "id DESC" },
+        { "places", "battery DESC" },
+        { "epochs", "id DESC" },
+        { "events", "id DESC" },
+        { "lifelog", "pack DESC, page DESC" },
+        { "sessions", "pack DESC, start_ms DESC" },
+        { "samples", "pack DESC, tier DESC, time_ms DESC" },
+};
+
+static int set_aside(const char *path, char **ret, GError **error) {
+        static const char *const suffixes[] = { "-wal", "-shm", "" };
+        g_autofree char *aside = NULL;
+
+        for (unsigned n = 1; !aside || g_file_test(aside, G_FILE_TEST_EXISTS); n++) {
+                g_free(aside);
+                aside = g_strdup_printf("%s.corrupt-%u", path, n);
+        }
+
+        for (size_t i = 0; i < G_N_ELEMENTS(suffixes); i++) {
+                g_autofree char *from = g_strconcat(path, suffixes[i], NULL),
+                                *to = g_strconcat(aside, suffixes[i], NULL);
+
+                if (rename(from, to) < 0 && errno != ENOENT)
+                        return error_set(error, -EIO, "it is corrupt, and cannot be set aside: %s",
+                                         g_strerror(errno));
+        }
+
+        *ret = g_steal_pointer(&aside);
+        return 0;
+}
+
+/* Row by row, up to the damage. Yields whether it reached the end. */
+static bool copy_rows(sqlite3 *from, sqlite3 *to, const char *table, const char *order) {
+        g_autofree char *select =
+                g_strconcat("SELECT * FROM ", table, order ? " ORDER BY " : NULL, order, NULL);
+        g_autoptr(sqlite3_stmt) source = NULL, target = NULL;
+        g_autoptr(GString) insert = g_string_new(NULL);
+
+        if (database_prepare(from, select, &source, NULL) < 0)
+                return false;
+
+        g_string_printf(insert, "INSERT OR IGNORE INTO %s VALUES (?", table);
+        for (int i = 1; i < sqlite3_column_count(source); i++)
+                g_string_append(insert, ", ?");
+        if (database_prepare(to, g_string_append_c(insert, ')')->str, &target, NULL) < 0)
+                return false;
+
+        int r;
+        while ((r = database_step(source, NULL)) > 0) {
+                for (int i = 0; i < sqlite3_column_count(source); i++)
+                        sqlite3_bind_value(target, i + 1, sqlite3_column_value(source, i));
+
+                database_step(target, NULL);
+                sqlite3_reset(target);
+        }
+
+        return r == 0;
+}
+
+int store_salvage(Store *store, GError **error) {
+        g_autoptr(sqlite3) old = NULL;
+        g_autofree char *aside = NULL;
+
+        int r = set_aside(store->path, &aside, error);
+        if (r >= 0)
+                r = database_open(store->path, &store->db, error);
+        if (r < 0)
+                return r == -EUCLEAN ? -EIO : r;
+
+        /* This makes SQLite put up with a file that was cut short. */
+        if (sqlite3_open_v2(aside, &old, SQLITE_OPEN_READONLY, NULL) == SQLITE_OK)
+                database_execute(old, "PRAGMA writable_schema = ON", NULL);
+
+        for (size_t i = 0; i < G_N_ELEMENTS(tables); i++) {
+                database_execute(store->db, "BEGIN", NULL);
+                if (!copy_rows(old, store->db, tables[i][0], NULL))
+                        copy_rows(old, store->db, tables[i][0], tables[i][1]);
+                if (database_execute(store->db, "COMMIT", NULL) < 0)
+                        database_execute(store->db, "ROLLBACK", NULL);
+        }
+
+        log_error(NULL, "%s was corrupt. It is kept as %s, and %d rows that could be read are carried over",
+                  store->path, aside, sqlite3_total_changes(store->db));
+        return 0;
+}
