@@ -79,12 +79,12 @@ def test_absence_is_a_gap(daemon, simulator, gaugectl):
     chip.command("plug")
     gauged.next_poll()
 
-    _, after = gaugectl.json("history", "--points=0")["samples"]
-    assert after["after_gap"]
+    _, last_before, after = gaugectl.json("history", "--points=0")["samples"]
+    assert after["after_gap"] and not last_before["after_gap"]
 
 
 def test_ranges_and_points(daemon, simulator, gaugectl):
-    chip = simulator("max17260", temperature=10)
+    chip = simulator("max17301", temperature=10)
     gauged = daemon(config(simulated(chip), poll="20ms"))
     for temperature in (20, 30):
         gauged.next_poll()
