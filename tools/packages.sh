@@ -56,3 +56,24 @@ install_packages() {
     "${apt[@]}" update >&2 || true
     "${apt[@]}" install --yes --no-install-recommends "${missing[@]}" >/dev/null
 }
+
+# provide_promtool DIRECTORY: puts promtool on PATH. Debian 12 has it only in the package of the server, which
+# would be started and enabled, so the package is unpacked and not installed.
+provide_promtool() {
+    local directory=$1 package
+
+    PATH=$PATH:$directory/usr/bin
+    if command -v promtool >/dev/null || ! command -v apt-get >/dev/null; then
+        return 0
+    fi
+
+    mkdir -p "$directory"
+    for package in promtool prometheus; do
+        if (cd "$directory" && apt-get -qq download "$package" 2>/dev/null); then
+            dpkg-deb --fsys-tarfile "$directory/$package"_*.deb | tar -x -C "$directory" ./usr/bin/promtool
+            rm "$directory/$package"_*.deb
+            return 0
+        fi
+    done
+    echo "Cannot download promtool, so its tests will be skipped. Run: apt-get update" >&2
+}

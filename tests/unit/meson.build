@@ -9,3 +9,7 @@ foreach name : ['alerts', 'chip', 'conversions', 'journal', 'quantity']
     timeout: 240,
   )
 endforeach
+
+foreach name, sources : {'projection': files('../../clients/gaugectl/projection.c'), 'time-text': []}
+  test(name, executable('test-' + name, 'test-' + name + '.c', sources, dependencies: client), protocol: 'tap', suite: 'unit')
+endforeach
