@@ -5,7 +5,7 @@
 #include "common/text-file.h"
 
 /* Longer records are drawn as the mean and range of several days. */
-#define POINTS_MAX 200
+#define POINTS_MAX 120
 
 static const char page_style[] =
         "body{background:var(--paper);color:var(--ink);font:16px/1.45 system-ui,sans-serif;max-width:68rem;"
@@ -37,8 +37,7 @@ static void plot_days(Plot *plot, const GArray *days, const Figure *figure) {
                         const Day *day = &g_array_index(days, Day, i);
                         double x = figure->by_cycles ? day->cycles : day->time;
                         double y = G_STRUCT_MEMBER(double, day, figure->offset) * figure->scale;
-                        bool after_gap =
-                                !figure->by_cycles && day->time - last_time > stride * SECONDS_PER_DAY;
+                        bool after_gap = day->time - last_time > stride * SECONDS_PER_DAY;
 
                         if (!isfinite(x) || !isfinite(y))
                                 continue;
@@ -85,7 +84,7 @@ static void append_plots(GString *out, const Health *health) {
                 { "Resistance", "mΩ", true, offsetof(Day, resistance_mohm), 1, 4 },
                 { "Resistance", "mΩ", false, offsetof(Day, resistance_mohm), 1, 4 },
                 { "Above 45 °C", "hours a day", false, offsetof(Day, hot_s), 1.0 / 3600, 1 },
-                { "At 95 % or more", "hours a day", false, offsetof(Day, full_s), 1.0 / 3600, 1 },
+                { "At 95 % or more", "hours a day", false, offsetof(Day, full_s), 1.0 / 3600, 12 },
                 { "Cell imbalance", "mV", false, offsetof(Day, imbalance_v), 1000, 10 },
         };
 

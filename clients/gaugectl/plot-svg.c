@@ -19,7 +19,7 @@ const char plot_svg_style[] =
         ".plot .title{fill:var(--ink);font-size:15px;font-weight:600}\n"
         ".plot line{stroke:var(--grid)}\n"
         ".plot path{fill:none;vector-effect:non-scaling-stroke;stroke-linecap:round;stroke-linejoin:round}\n"
-        ".plot .band{fill:var(--line);stroke:var(--line);opacity:.25}\n"
+        ".plot .band{fill:var(--line);stroke:var(--line);opacity:.35}\n"
         ".plot .mean{stroke:var(--line);stroke-width:1.6}\n"
         ".plot .dots{stroke:var(--dot);stroke-width:4.5}\n"
         ".plot .trend{stroke:var(--ink);stroke-dasharray:4 5}\n";
@@ -55,6 +55,14 @@ static void draw_run(const Pen *pen, const PlotPoint *points, size_t count) {
 }
 
 static void draw_data(const Pen *pen, const Plot *plot) {
+        if (plot->has_trend) {
+                g_string_append(pen->out, "<path class=\"trend\" d=\"");
+                draw(pen, 'M', plot->trend[0].x, plot->trend[0].mean);
+                draw(pen, 'L', plot->trend[1].x, plot->trend[1].mean);
+                draw(pen, 'L', pen->x.min, plot->trend[1].mean);
+                g_string_append(pen->out, "\"/>\n");
+        }
+
         for (unsigned start = 0, i = 1; i <= plot->line->len; i++)
                 if (i == plot->line->len || g_array_index(plot->line, PlotPoint, i).after_gap) {
                         draw_run(pen, &g_array_index(plot->line, PlotPoint, start), i - start);
@@ -69,14 +77,6 @@ static void draw_data(const Pen *pen, const Plot *plot) {
                         draw(pen, 'M', dot->x, dot->mean);
                         g_string_append(pen->out, "h.01");
                 }
-                g_string_append(pen->out, "\"/>\n");
-        }
-
-        if (plot->has_trend) {
-                g_string_append(pen->out, "<path class=\"trend\" d=\"");
-                draw(pen, 'M', plot->trend[0].x, plot->trend[0].mean);
-                draw(pen, 'L', plot->trend[1].x, plot->trend[1].mean);
-                draw(pen, 'L', pen->x.min, plot->trend[1].mean);
                 g_string_append(pen->out, "\"/>\n");
         }
 }

@@ -111,7 +111,7 @@ static GDateTime *time_tick(GDateTime *start, int step, int index) {
         int second = g_date_time_get_hour(start) * HOUR + g_date_time_get_minute(start) * MINUTE +
                      g_date_time_get_second(start);
         g_autoptr(GDateTime) midnight = g_date_time_new_utc(year, month, day, 0, 0, 0);
-        g_autoptr(GDateTime) wall = g_date_time_add_seconds(midnight, (second / step + index) * step);
+        g_autoptr(GDateTime) wall = g_date_time_add_seconds(midnight, second - second % step + index * step);
 
         g_date_time_get_ymd(wall, &year, &month, &day);
         return g_date_time_new_local(year, month, day, g_date_time_get_hour(wall),
@@ -155,12 +155,18 @@ static void set_time_ticks(Axis *axis, unsigned steps) {
 }
 
 void plot_axes(const Plot *plot, unsigned x_steps, unsigned y_steps, Axis *ret_x, Axis *ret_y) {
-        Axis x = { INFINITY, -INFINITY }, y = x;
+        Axis x = { HUGE_VAL, -HUGE_VAL }, y = x;
 
         extend(&x, &y, plot->line->data, plot->line->len);
         extend(&x, &y, plot->dots->data, plot->dots->len);
         extend(&x, &y, plot->trend, plot->has_trend ? G_N_ELEMENTS(plot->trend) : 0);
         widen(&x, 2);
+
+        /* Room above a full battery would suggest that there is more to come. */
+        if (streq(plot->unit, "%") && y.max > 100 - plot->least_span / 2) {
+                y.min = fmin(y.min, 100 - plot->least_span);
+                y.max = fmax(y.max, 100);
+        }
         widen(&y, plot->least_span);
 
         set_number_ticks(&y, y_steps);
@@ -180,6 +186,7 @@ double axis_fraction(const Axis *axis, double value) {
 char *axis_describe_period(const Axis *axis) {
         g_autofree char *since = time_format(llround(axis->min) * USEC_PER_SEC);
         g_autofree char *until = time_format(llround(axis->max) * USEC_PER_SEC);
+        int length = (int) strlen(axis->max - axis->min >= 7 * DAY ? "YYYY-MM-DD" : since);
 
-        return g_strdup_printf("%s to %s", since, until);
+        return g_strdup_printf("%.*s to %.*s", length, since, length, until);
 }

@@ -70,7 +70,7 @@ static bool ends_below_limit(const Observation *points, size_t count) {
 
 Projection project_end_of_life(const Observation *observations, size_t count, double least_span) {
         Projection none = { VERDICT_TOO_LITTLE_DATA, NAN, NAN, NAN, { NAN, NAN } };
-        double first = INFINITY, last = -INFINITY, slopes[BINS_MAX * (BINS_MAX - 1) / 2];
+        double first = HUGE_VAL, last = -HUGE_VAL, slopes[BINS_MAX * (BINS_MAX - 1) / 2];
         Observation points[BINS_MAX];
         size_t n_slopes = 0;
 

@@ -10,7 +10,15 @@ gaugectl - show and manage the batteries that gauged looks after, or read a fuel
 
 *gaugectl monitor* [_NAME_] *--format* *text*|*json*|*waybar*
 
-*gaugectl history* [_NAME_] [*--since* _TIME_] [*--until* _TIME_] [*--points* _N_] [*--json*]
+*gaugectl history* [_NAME_] [*--since* _TIME_] [*--until* _TIME_] [*--points* _N_] [*--show* _WHAT_] [*--format* _FORMAT_]
+
+*gaugectl* *events*|*sessions*|*health* [_NAME_] [*--since* _TIME_] [*--until* _TIME_] [_OPTION_...]
+
+*gaugectl lifelog* [_NAME_] [*--format* _FORMAT_]
+
+*gaugectl metrics* [*--output* _FILE_]
+
+*gaugectl backup* _FILE_
 
 *gaugectl alert* [_NAME_] [*--*_LIMIT_ _VALUE_... | *--reset* | *--watch*] [*--json*]
 
@@ -20,11 +28,11 @@ gaugectl - show and manage the batteries that gauged looks after, or read a fuel
 
 # DESCRIPTION
 
-*gaugectl* asks *gauged*(8) over the system bus; only *probe* works without it.
+*gaugectl* asks *gauged*(8) over the system bus; only *probe* and *metrics* work without it.
 With no command it runs *status*.
 
 _NAME_ is a battery's name in *gauged.conf*(5), in any letter case. Without it,
-*status*, *monitor* and *alert --watch* show all batteries, and the other
+*status*, *monitor*, *events* and *alert --watch* show all batteries, and the other
 commands take the only one.
 
 Anyone may read. Root may change things, and so may users whom polkit allows:
@@ -86,18 +94,69 @@ started. Each line is a JSON object about the combined charge, or about _NAME_:
 
 ## history
 
-Shows stored samples, oldest first. In the table, "(gap)" marks a time without
-samples.
+Draws or lists stored samples, oldest first. A chart has the mean, a band from
+minimum to maximum, and blanks where there are no samples. In the table, those
+are marked "(gap)".
 
 *--since* _TIME_, *--until* _TIME_
-	The period, without its end. _TIME_ is a duration ago (90m, 12h, 7d) or
-	ISO 8601 (2026-03-01, 2026-03-01T14:05, 2026-03-01T14:05:00Z), in local
-	time unless it names a zone. By default the period ends now, and starts 24
-	hours before its end.
+	The period, without its end; see *TIMES*. By default it ends now, and starts
+	24 hours before its end.
+
+*--format* *chart*|*table*|*csv*|*json*|*svg*
+	The default is chart. See *LISTS*.
+
+*--show* *charge*|*voltage*|*current*|*temperature*
+	What chart and svg draw. The default is charge.
 
 *--points* _N_
-	Sum the samples up in _N_ rows at most, up to 2000. With 0, print them as
-	stored. The default is 24 for the table and 0 for JSON.
+	Sum the samples up in _N_ rows at most, up to 2000. With 0, list them as
+	stored. The default is 500 for charts, 24 for the table and otherwise 0.
+
+## events
+
+Lists what happened to all batteries and groups, or to _NAME_, and who asked for
+each change. Like *sessions* and *health* it takes *--since* and *--until*, and
+without them covers all that is stored.
+
+*--kind* _KIND_[,_KIND_...]
+	Only alert, fault, reset, swap, power, charge or change.
+
+## sessions
+
+Lists each charge and discharge that began in the period. In the table, an
+asterisk marks one that is still going on.
+
+## health
+
+Shows capacity, resistance, time spent hot or full, cell imbalance, the chip's
+age forecast, and when the capacity is projected to reach 80 % of the design.
+The table has up to 12 of the daily records; CSV and JSON have all. The stored
+life log counts towards the projection unless the period is narrowed.
+
+*--html* _FILE_
+	Write a self-contained report with plots, replacing _FILE_; - is standard
+	output.
+
+## lifelog
+
+Has the daemon read the chip's own log, with a progress bar on a terminal, and
+lists the stored pages. If reading is refused, as for a read-only battery, it
+says why, and fails only if no pages are stored.
+
+## metrics
+
+Prints all batteries and groups in Prometheus's text format. If the daemon does
+not answer, it prints *gauged_up 0* and succeeds. gauged-metrics.timer runs it
+every minute.
+
+*--output* _FILE_
+	Replace _FILE_ in one step, for node_exporter's textfile collector.
+
+## backup
+
+Creates _FILE_, for its owner alone, as a consistent copy of the database. It
+must not exist, and appears only once it is whole. This needs the same
+permission as a change.
 
 ## alert
 
@@ -201,6 +260,23 @@ sense resistor was assumed, go to standard error.
 	forgets its cell at each reset, the cell's values are there as comments to
 	fill in. Not with *--json*.
 
+# TIMES
+
+A _TIME_ is a duration ago (90m, 12h, 7d), *now*, or a date, a time of day or
+both: today, yesterday, 2026-03-01, "2026-03-01 14:00", "yesterday 8:30", 14:00.
+It is local time unless it names an offset, as in 2026-03-01T14:00:00+01:00.
+
+What could mean two moments or none is refused: 03/04/2026, a year of two
+digits, and a time in the hour that daylight saving repeats or skips.
+
+# LISTS
+
+*history*, *events*, *sessions*, *health* and *lifelog* take *--format* *table*, *csv* or
+*json*. CSV has a column for each key of the JSON rows, with times in ISO 8601,
+nothing for what is unknown, and spaces between the members of a list. Text that
+starts with =, +, - or @ gets an apostrophe in front, so that a spreadsheet does
+not run it. Control characters are written as \\xNN.
+
 # JSON
 
 *status* and *monitor* print {"batteries": [...], "groups": []}, and *probe* one
@@ -272,6 +348,43 @@ seconds since 1970, with a fraction.
 *charge_mah*, *cell_voltages_v*
 	Means.
 
+## Events, sessions and pages
+
+*events* prints {"events": [...]}
+	*number*, *time*, *subject*, *pack*, *kind*, *name*, *detail*, *phase*, *value*, *text*, and
+	for a change *actor* ("uid 1000") and *user*, that uid's name today.
+
+*sessions* prints {"sessions": [...]}
+	*time*, *duration_s*, *kind* (charge or discharge), *ongoing*, *percentage_start*,
+	*percentage_end*, *temperature_min_c*, *temperature_max_c*, and as magnitudes
+	*charge_mah*, *energy_wh* and *current_peak_a*.
+
+*lifelog* prints {"pages": [...]}
+	*page*, *age_hours*, *cycles*, *capacity_mah* (what the cell holds),
+	*full_capacity_mah* (what it delivers), *voltage_v*, *temperature_c*, the ranges
+	since the page before under the same keys as in a sample, *failures*, and the
+	raw *words*.
+
+## Health
+
+*days*
+	For each day in UTC: *time*, *cycles*, *charge_full_mah*, *charge_design_mah*,
+	*health_percent*, *resistance_mohm*, *watched_s*, *hot_s* (above 45 degrees
+	Celsius), *full_s* (at 95 % or more) and *imbalance_v*.
+
+*name*, *pack*, and a day's keys but *time* and *health_percent*
+	Of the whole period: the last values, the sums of the seconds, and the
+	largest imbalance.
+
+*forecast_cycles*, *forecast_problem*
+	The chip's forecast of the whole life, or why there is none.
+
+*end_of_life*
+	*verdict* (projected, reached, no-decline or too-little-data), and the
+	projected *cycles* and *time*.
+
+*backup* prints {"file", "bytes"}. *metrics* has no JSON.
+
 ## Alerts
 
 *alert* prints the battery's *name* and:
@@ -336,7 +449,7 @@ gaugectl probe --bus 1 --rsense 10mOhm --emit-config
 Show the last week, a row for each day:
 
 ```
-gaugectl history --since 7d --points 7
+gaugectl history --since 7d --points 7 --format table
 ```
 
 Raise an alert below 3.2 V or above 2 A of discharge:

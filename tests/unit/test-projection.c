@@ -24,7 +24,7 @@ static void test_outliers(void) {
 
         Projection p = project_end_of_life(o, COUNT, LEAST_SPAN);
         g_assert_cmpint(p.verdict, ==, VERDICT_PROJECTED);
-        g_assert_cmpfloat_with_epsilon(p.end, 800, 25);
+        g_assert_true(fabs(p.end - 800) < 25);
         g_assert_true(p.earliest < p.end && p.end < p.latest);
 }
 
@@ -35,7 +35,7 @@ static void test_rest_does_not_outvote(void) {
                 o[i] = i < 20 ? (Observation){ i * 20, 100 - i * 0.5 }
                               : (Observation){ 400 + i / 1000.0, 93 };
 
-        g_assert_cmpfloat_with_epsilon(project_end_of_life(o, COUNT, LEAST_SPAN).end, 800, 1);
+        g_assert_true(fabs(project_end_of_life(o, COUNT, LEAST_SPAN).end - 800) < 1);
 }
 
 static void test_verdicts(void) {
