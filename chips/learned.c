@@ -125,6 +125,8 @@ int chip_check_learned(const Chip *chip, Learned *learned, GError **error) {
         if (r < 0)
                 return r;
 
+        /* A count that the register cannot hold would make the chip's look older for ever. */
+        learned->cycles_percent -= learned->cycles_percent % chip->family->cycles_step_percent;
         learned->full_capacity_nah = format_decode(FORMAT_CAPACITY, learned->words[LEARNED_FULL_CAP_REP],
                                                    chip->sense_resistor_nohm);
         return 0;

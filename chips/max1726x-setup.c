@@ -54,7 +54,9 @@ static int write_lock(Chip *chip, uint16_t first, uint16_t second) {
         return r < 0 ? r : chip_write_at(chip, REG_MODEL_LOCK, 1, second);
 }
 
-/* Whether the table reads as 'expected'. A locked one reads as zeros. */
+static const uint16_t locked_table[MODEL_TABLE_WORDS] = {};
+
+/* Whether the table reads as 'expected'. */
 static int table_reads(Chip *chip, const uint16_t expected[static MODEL_TABLE_WORDS]) {
         size_t count = chip->bus->can_burst ? MODEL_TABLE_WORDS : 1;
         uint16_t words[MODEL_TABLE_WORDS];
@@ -69,17 +71,20 @@ static int table_reads(Chip *chip, const uint16_t expected[static MODEL_TABLE_WO
 }
 
 /* An unlocked chip does not gauge, so this goes on through errors. */
-static int ensure_locked(Chip *chip, bool was_unlocked) {
-        static const uint16_t zeros[MODEL_TABLE_WORDS];
-        int r = was_unlocked ? 0 : table_reads(chip, zeros);
+static int lock_table(Chip *chip) {
+        int r = 0;
 
         for (unsigned i = 0; i < TRIES && r <= 0; i++) {
                 r = write_lock(chip, 0, 0);
                 if (r >= 0)
-                        r = table_reads(chip, zeros);
+                        r = table_reads(chip, locked_table);
         }
 
         return r == 0 ? -EPERM : MIN(r, 0);
+}
+
+int max1726x_ensure_locked(Chip *chip) {
+        return table_reads(chip, locked_table) > 0 ? 0 : lock_table(chip);
 }
 
 static int write_table_once(Chip *chip, const Model *model) {
@@ -101,7 +106,7 @@ static int write_table(Chip *chip, const Model *model) {
         for (unsigned i = 0; i < TRIES && r == -EPERM; i++)
                 r = write_table_once(chip, model);
 
-        int locked = ensure_locked(chip, true);
+        int locked = lock_table(chip);
         return r < 0 ? r : locked;
 }
 
@@ -292,7 +297,7 @@ static int load(Chip *chip, const Learned *learned, GError **error) {
         if (r < 0)
                 return chip_step(r == -ETIME ? -EAGAIN : r, "set the gauge up", error);
 
-        r = chip_step(ensure_locked(chip, false), "lock the model", error);
+        r = chip_step(max1726x_ensure_locked(chip), "lock the model", error);
         if (r < 0)
                 return r;
 
@@ -372,7 +377,7 @@ int max1726x_put_back(Chip *chip) {
         if (r < 0 || !chip->model)
                 return r;
 
-        r = ensure_locked(chip, false);
+        r = max1726x_ensure_locked(chip);
         if (r >= 0)
                 r = chip_read_stable(chip, REG_HIB_CFG, &word);
 

@@ -9,8 +9,7 @@
 static bool daemon_is_running(void) {
         _cleanup_(sd_bus_flush_close_unrefp) sd_bus *bus = NULL;
 
-        return sd_bus_open_system(&bus) >= 0 &&
-               sd_bus_get_name_creds(bus, GAUGED_NAME, SD_BUS_CREDS_UNIQUE_NAME, NULL) >= 0;
+        return sd_bus_open_system(&bus) >= 0 && sd_bus_get_name_creds(bus, GAUGED_NAME, 0, NULL) >= 0;
 }
 
 static int restore_chip(const BatteryConfig *config) {

@@ -218,7 +218,7 @@ static void save_as_learned(Gauge *gauge) {
         /* Until the next poll has looked. */
         keeper->cycles = (Value){};
 
-        if (r == -EDOM || (r < 0 && keeper->newest_unsaved))
+        if (r == -EDOM || (r < 0 && r != -ECANCELED && keeper->newest_unsaved))
                 log_warning(gauge->config->name, "learned parameters not saved: %s", failure->message);
         if (r == -EDOM || (r == -EAGAIN && chip_info(gauge->chip)->read_only))
                 keeper->considered_block = block;

@@ -38,15 +38,6 @@ static int adopt_and_load(Gauge *gauge, Learned *learned, const char *reason, GE
         return keeper_load(gauge, true, error);
 }
 
-/* Asking for the named pack's values is how the owner says that it is back. */
-static int return_to_named_pack(Gauge *gauge, GError **error) {
-        if (!gauge->config->pack_name)
-                return 0;
-
-        g_autofree char *pack = g_strconcat(NAMED_PACK_PREFIX, gauge->config->pack_name, NULL);
-        return keeper_assign_pack(gauge, pack, error);
-}
-
 int learned_job_restore(Gauge *gauge, void *data, GError **error) {
         LearnedJob *job = data;
         LearnedSet set = { .number = job->set.number };
@@ -59,14 +50,14 @@ int learned_job_restore(Gauge *gauge, void *data, GError **error) {
                                          : "This chip restores its learned parameters by itself; gauged "
                                            "only archives them");
 
-        int r = return_to_named_pack(gauge, error);
-        if (r < 0)
-                return r;
-
-        g_strlcpy(set.pack, gauge->keeper.newest.pack, sizeof(set.pack));
+        /* Asking for the named pack's values is how the owner says that it is back. */
+        if (gauge->config->pack_name)
+                g_snprintf(set.pack, sizeof(set.pack), NAMED_PACK_PREFIX "%s", gauge->config->pack_name);
+        else
+                g_strlcpy(set.pack, gauge->keeper.newest.pack, sizeof(set.pack));
         g_strlcpy(set.model, gauge->keeper.newest.model, sizeof(set.model));
 
-        r = gauge_await_store(gauge, STORE_READ, learned_set_read, &set, sizeof(set), error);
+        int r = gauge_await_store(gauge, STORE_READ, learned_set_read, &set, sizeof(set), error);
         if (r < 0)
                 return r;
         if (!set.learned.present)
@@ -74,7 +65,8 @@ int learned_job_restore(Gauge *gauge, void *data, GError **error) {
                         error, -ENOENT,
                         "There is no such set for this pack and model; 'gaugectl learned show' lists them");
 
-        return adopt_and_load(gauge, &set.learned, "restore", error);
+        r = keeper_assign_pack(gauge, set.pack, error);
+        return r < 0 ? r : adopt_and_load(gauge, &set.learned, "restore", error);
 }
 
 int learned_job_forget(Gauge *gauge, void *job, GError **error) {
