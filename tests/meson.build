@@ -1,4 +1,5 @@
 subdir('unit')
+subdir('bench')
 
 # Debian's modules belong to its own interpreter, whatever else is first on the path.
 python = find_program('/usr/bin/python3', 'python3', native: true, required: false)

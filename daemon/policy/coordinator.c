@@ -4,6 +4,9 @@
 #define CARRY_HYSTERESIS_NV (50 * MILLI)
 #define ASSUMED_RESISTANCE_NOHM (150 * MILLI)
 
+/* A chip that does not take its block must not keep the others from charging for ever. */
+#define BLOCK_WAIT_USEC (5 * USEC_PER_SEC)
+
 /* Below this, a current is the gauges' noise. */
 #define NOISE_NA (5 * MILLI)
 #define ALERT_NA (50 * MILLI)
@@ -12,7 +15,8 @@
 /* A chip has taken up a new current, and measured it, within this. */
 #define BUDGET_PERIOD_USEC (1500 * USEC_PER_MSEC)
 #define BUDGET_STEP_NA (20 * MILLI)
-#define RAISES_PER_DOUBLING 8
+#define RAISES_PER_DOUBLING 2U
+#define DOUBLINGS_MAX 5U
 #define SLACK_NA (50 * MILLI)
 #define SLACK_AFTER_USEC (2 * BUDGET_PERIOD_USEC)
 #define TURN_HYSTERESIS_NV (20 * MILLI)
@@ -55,7 +59,8 @@ static PackOrder order_for_state(const PackView *pack, bool online) {
         if (pack->presence == PACK_SILENT)
                 return (PackOrder){ ROLE_ABSENT, "It does not answer" };
         if (pack->discharge_fault || (pack->charge_fault && online))
-                return (PackOrder){ ROLE_FAULTED, "Its protector has tripped", .may_charge = online };
+                return (PackOrder){ ROLE_FAULTED, "Its protector has tripped",
+                                    .may_charge = online && !pack->at_limit };
         if (pack->control == CONTROL_NONE)
                 return (PackOrder){ ROLE_FREE, "It can only be watched" };
         if (!online)
@@ -69,16 +74,22 @@ static PackOrder order_for_state(const PackView *pack, bool online) {
         return (PackOrder){ ROLE_CHARGING, "A charger is there", .may_charge = true };
 }
 
-/* With the charger gone, the packs that are not blocked are alone with the load for a moment. */
-static bool can_carry(const Coordinator *c, const Scene *s, const bool *blocked) {
+/* With the charger gone, the packs that are not blocked are alone with the load for a moment. One that is
+ * switched off would feed it through a body diode. */
+static bool can_carry(const Coordinator *c, const Scene *s, const Decision *d, const bool *blocked) {
         int64_t load_na = s->settings->peak_load_na ?: c->peak_load_na;
+        int64_t needed_nv = s->settings->minimum_nv + (c->carrying ? 0 : CARRY_HYSTERESIS_NV);
 
         for (size_t i = 0; i < s->n; i++) {
                 const PackView *pack = &s->packs[i];
 
-                if (is_present(pack) && !blocked[i] && !pack->discharge_fault &&
- (!pack->discharge_limit_na.known || load_na < pack->discharge_limit_na.nano) &&                   resting_nv(pack) - drop_nv(pack, load_na) >=
-                            s->settings->minimum_nv + (c->carrying ? 0 : CARRY_HYSTERESIS_NV))
+                if (!is_present(pack) || blocked[i] || pack->discharge_fault)
+                        continue;
+                if (pack->control == CONTROL_SWITCH && !d->orders[i].may_charge)
+                        continue;
+                if (pack->discharge_limit_na.known && load_na >= pack->discharge_limit_na.nano)
+                        continue;
+                if (resting_nv(pack) - drop_nv(pack, load_na) >= needed_nv)
                         return true;
         }
 
@@ -100,7 +111,7 @@ static void block_discharges(Coordinator *c, const Scene *s, Decision *d) {
                                              (c->last.orders[i].block_discharge ? BLOCK_HYSTERESIS_NV : 0) >
                                      lowest_nv;
 
-        c->carrying = can_carry(c, s, blocked);
+        c->carrying = can_carry(c, s, d, blocked);
 
         for (size_t i = 0; i < s->n; i++) {
                 if (!blocked[i] || d->orders[i].role == ROLE_FAULTED)
@@ -118,8 +129,12 @@ static void block_discharges(Coordinator *c, const Scene *s, Decision *d) {
                 any_pending |= !s->packs[i].discharge_blocked || !s->packs[i].beating;
         }
 
+        c->block_ordered_usec = any_pending ? (c->block_ordered_usec ?: s->now_usec) : 0;
+        if (!any_pending || s->now_usec - c->block_ordered_usec > BLOCK_WAIT_USEC)
+                return;
+
         /* Break before make: a block holds only once its own pack has a heartbeat. */
-        for (size_t i = 0; i < s->n && any_pending; i++)
+        for (size_t i = 0; i < s->n; i++)
                 if (s->packs[i].control == CONTROL_PARALLEL && !d->orders[i].block_discharge &&
                     !s->packs[i].beating)
                         d->orders[i].may_charge = false;
@@ -138,8 +153,10 @@ static void adjust_budget(Coordinator *c, const Scene *s, int64_t demand_na) {
         if (MIN(s->inflow_na, s->outflow_na) > NOISE_NA) {
                 c->budget_na.nano = MAX(s->inflow_na - s->outflow_na - BUDGET_STEP_NA, 0);
                 c->n_raises = 0;
-        } else if (s->outflow_na <= NOISE_NA)
-                c->budget_na.nano += BUDGET_STEP_NA << MIN(c->n_raises++ / RAISES_PER_DOUBLING, 5U);
+        } else if (s->outflow_na <= NOISE_NA) {
+                c->budget_na.nano += BUDGET_STEP_NA << (c->n_raises / RAISES_PER_DOUBLING);
+                c->n_raises = MIN(c->n_raises + 1, DOUBLINGS_MAX * RAISES_PER_DOUBLING);
+        }
 
         c->budget_na.nano = MIN(c->budget_na.nano, ceiling_na);
         c->budget_changed_usec = s->now_usec;
@@ -315,8 +332,11 @@ Decision coordinate(Coordinator *c, const CoordinatorSettings *settings, const P
                 block_discharges(c, &scene, &d);
                 share_source(c, &scene, &d);
                 name_held_packs(c, &scene, &d);
-        } else
+        } else {
                 c->budget_na = (Value){};
+                c->block_ordered_usec = 0;
+                memset(c->took_all_usec, 0, sizeof(c->took_all_usec));
+        }
 
         if (charger == PRESENCE_OFFLINE)
                 switch_off_takers(c, &scene, &d);

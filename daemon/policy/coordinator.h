@@ -86,7 +86,7 @@ typedef struct Coordinator {
         bool carrying;
         Value budget_na;
         unsigned n_raises;
-        int64_t budget_changed_usec, steered_usec, alert_agreed_usec;
+        int64_t block_ordered_usec, budget_changed_usec, steered_usec, alert_agreed_usec;
         int64_t took_all_usec[GROUP_PACKS_MAX], limited_usec[GROUP_PACKS_MAX];
 } Coordinator;
 
