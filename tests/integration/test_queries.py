@@ -2,13 +2,17 @@
 
 import csv
 import io
+import os
+import pty
 import re
+import subprocess
 from xml.etree import ElementTree
 
 import pytest
 
 from harness.aged_pack import DAY, START, USEC, AgedPack, capacity, day, page, sample
 from harness.gaugectl import parse_json
+from harness.waiting import TIMEOUT
 
 NAME = '<b>&"main'
 ALL = "--since=2023-01-01T00:00Z"
@@ -127,6 +131,19 @@ def test_lifelog_shows_what_is_stored_if_reading_is_refused(pack, gaugectl):
     assert "read-only" in result.stderr
     assert [first[key] for key in ("page", "full_capacity_mah", "voltage_v", "words")] == [
         1, 3000, None, list(range(16))]
+
+
+def test_lifelog_shows_progress_only_on_a_terminal(pack, gaugectl, binaries, cleanup):
+    terminal, device = pty.openpty()
+    cleanup.callback(os.close, terminal)
+    cleanup.callback(os.close, device)
+    subprocess.run([binaries.gaugectl, "lifelog"], stdout=device, stderr=device, check=True, timeout=TIMEOUT)
+
+    shown = b""
+    while b"not saved a page" not in shown:
+        shown += os.read(terminal, 4096)
+    assert "█" * 15 + "░" * 15 + "]  50 %" in shown.decode()
+    assert gaugectl("lifelog").stderr == ""
 
 
 def test_backup_is_whole_or_absent(pack, gaugectl, tmp_path):

@@ -8,6 +8,7 @@ from gi.repository import Gio, GLib
 
 from .daemon import NAME, ROOT, battery_path
 from .paths import SOURCE
+from .system_bus import PROPERTIES
 
 USEC = 10**6
 DAY = 86400
@@ -96,6 +97,9 @@ class AgedPack:
         if method == "Backup":
             with os.fdopen(invocation.get_message().get_unix_fd_list().get(0), "wb") as file:
                 file.write(b"database")
+        if method == "Read":
+            progress = GLib.Variant("(sa{sv}as)", (interface, {"Progress": GLib.Variant("d", 0.5)}, []))
+            connection.emit_signal(None, path, PROPERTIES, "PropertiesChanged", progress)
         if method in self.refusals:
             invocation.return_dbus_error("org.freedesktop.DBus.Error.Failed", self.refusals[method])
             return
