@@ -162,7 +162,7 @@ void model_fingerprint(const Chip *chip, bool cell_only, char ret[static FINGERP
 /* max1726x-setup.c and max1726x-serial.c */
 int max1726x_set_up(Chip *chip, const Learned *learned, GError **error);
 int max1726x_holds_model(Chip *chip);
-int max1726x_ensure_locked(Chip *chip);
+int max1726x_lock(Chip *chip);
 int max1726x_put_back(Chip *chip);
 int max1726x_read_serial(Chip *chip, GError **error);
 int max1726x_hide_serial(Chip *chip, uint16_t former_config2);

@@ -69,7 +69,7 @@ int max1726x_read_serial(Chip *chip, GError **error) {
                 return r;
 
         /* A crash may have left the model unlocked. Such a chip does not gauge, and may show no number. */
-        r = chip->model ? max1726x_ensure_locked(chip) : 0;
+        r = chip->model ? max1726x_lock(chip) : 0;
         if (r >= 0)
                 r = chip_read_stable(chip, REG_CONFIG2, &config2);
         if (r < 0)

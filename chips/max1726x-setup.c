@@ -54,9 +54,7 @@ static int write_lock(Chip *chip, uint16_t first, uint16_t second) {
         return r < 0 ? r : chip_write_at(chip, REG_MODEL_LOCK, 1, second);
 }
 
-static const uint16_t locked_table[MODEL_TABLE_WORDS] = {};
-
-/* Whether the table reads as 'expected'. */
+/* Whether the table reads as 'expected'. A locked one reads as zeros, but so may one that is not. */
 static int table_reads(Chip *chip, const uint16_t expected[static MODEL_TABLE_WORDS]) {
         size_t count = chip->bus->can_burst ? MODEL_TABLE_WORDS : 1;
         uint16_t words[MODEL_TABLE_WORDS];
@@ -71,20 +69,17 @@ static int table_reads(Chip *chip, const uint16_t expected[static MODEL_TABLE_WO
 }
 
 /* An unlocked chip does not gauge, so this goes on through errors. */
-static int lock_table(Chip *chip) {
+int max1726x_lock(Chip *chip) {
+        static const uint16_t zeros[MODEL_TABLE_WORDS];
         int r = 0;
 
         for (unsigned i = 0; i < TRIES && r <= 0; i++) {
                 r = write_lock(chip, 0, 0);
                 if (r >= 0)
-                        r = table_reads(chip, locked_table);
+                        r = table_reads(chip, zeros);
         }
 
         return r == 0 ? -EPERM : MIN(r, 0);
-}
-
-int max1726x_ensure_locked(Chip *chip) {
-        return table_reads(chip, locked_table) > 0 ? 0 : lock_table(chip);
 }
 
 static int write_table_once(Chip *chip, const Model *model) {
@@ -106,7 +101,7 @@ static int write_table(Chip *chip, const Model *model) {
         for (unsigned i = 0; i < TRIES && r == -EPERM; i++)
                 r = write_table_once(chip, model);
 
-        int locked = lock_table(chip);
+        int locked = max1726x_lock(chip);
         return r < 0 ? r : locked;
 }
 
@@ -297,7 +292,7 @@ static int load(Chip *chip, const Learned *learned, GError **error) {
         if (r < 0)
                 return chip_step(r == -ETIME ? -EAGAIN : r, "set the gauge up", error);
 
-        r = chip_step(max1726x_ensure_locked(chip), "lock the model", error);
+        r = chip_step(max1726x_lock(chip), "lock the model", error);
         if (r < 0)
                 return r;
 
@@ -377,7 +372,7 @@ int max1726x_put_back(Chip *chip) {
         if (r < 0 || !chip->model)
                 return r;
 
-        r = max1726x_ensure_locked(chip);
+        r = max1726x_lock(chip);
         if (r >= 0)
                 r = chip_read_stable(chip, REG_HIB_CFG, &word);
 

@@ -270,3 +270,18 @@ def test_old_generations_are_dropped(start):
         call_learned(gauged, "Save")
 
     assert [s["words"]["RComp0"] for s in saved_sets(gauged)] == list(range(0x127, 0x107, -1))
+
+
+def test_pack_is_recognised_though_a_crash_left_the_model_unlocked(start):
+    gauged, chip = start()
+    words, pack = learn(gauged, chip, 30), gauged.properties()["Pack"]
+
+    gauged.kill()
+    chip.command("reset")
+    chip.command("advance 1s")
+    chip.write(0x36, 0x62, 0x0059)
+    chip.write(0x36, 0x63, 0x00c4)
+    gauged.start()
+
+    wait_for_words(gauged, chip, words)
+    assert gauged.properties()["Pack"] == pack
