@@ -88,6 +88,8 @@ bool chip_transfer(Chip *chip, const Transfer *transfer) {
         for (size_t i = 1; i + 1 < transfer->n_written && reg <= last; i += 2, reg++)
                 write_word(chip, reg, (uint16_t) (transfer->written[i] | transfer->written[i + 1] << 8));
 
+        if (reg > WORD_ONLY_LAST)
+                lifelog_check_read(chip, reg, (transfer->n_read + 1) / 2);
         for (size_t i = 0; i < transfer->n_read && reg + i / 2 <= last; i++)
                 transfer->read[i] &= (uint8_t) (read_word(chip, reg + (unsigned) i / 2) >> (8 * (i % 2)));
 

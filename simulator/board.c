@@ -66,11 +66,37 @@ static void pack_connect(Pack *pack, int64_t now_ns) {
         pack_schedule(pack, now_ns);
 }
 
+static void pack_age(Pack *pack) {
+        cell_age(&pack->cell);
+        gauge_learn(&pack->chip, &pack->cell);
+}
+
+void pack_cycle(Pack *pack, unsigned cycles) {
+        while (cycles-- > 0) {
+                pack_age(pack);
+                chip_count_cycle(&pack->chip, &pack->cell);
+        }
+}
+
+static void pack_live_past(Pack *pack) {
+        pack_cycle(pack, pack->used_cycles);
+        if (!pack->trace)
+                cell_settle(&pack->cell);
+
+        if (pack->unconfigured)
+                chip_reset(&pack->chip);
+        else
+                chip_task(&pack->chip, &pack->cell, 0);
+        chip_sense(&pack->chip, &pack->cell);
+}
+
 static void pack_power_up(Pack *pack, Board *board) {
         pack->chip.violations = &board->violations;
         pack->chip.quirks = &board->quirks;
         pack->chip.never_hibernates = pack->trace;
-        chip_power_up(&pack->chip, &pack->cell, pack->unconfigured);
+        chip_power_up(&pack->chip, &pack->cell, pack->unconfigured && pack->used_cycles == 0);
+        if (pack->used_cycles > 0)
+                pack_live_past(pack);
         pack->counted_fets = pack->chip.power.fets;
 }
 
@@ -118,6 +144,7 @@ void board_swap(Board *board, unsigned index, uint64_t serial) {
                         .cell = old->new_cell,
                         .new_cell = old->new_cell,
                         .unconfigured = old->unconfigured,
+                        .used_cycles = old->used_cycles,
                 };
         }
 
@@ -134,11 +161,6 @@ void board_swap(Board *board, unsigned index, uint64_t serial) {
 
         board->packs->pdata[index] = pack;
         g_ptr_array_add(board->shelf, old);
-}
-
-void pack_age(Pack *pack) {
-        cell_age(&pack->cell);
-        gauge_learn(&pack->chip, &pack->cell);
 }
 
 /* Returns whether a chip pulls the line low. */

@@ -7,6 +7,7 @@
 #include "simulator/trace.h"
 
 #define SERIAL_MAX ((INT64_C(1) << 48) - 1)
+#define CYCLES_MAX 100000
 
 typedef struct Pack {
         Chip chip;
@@ -19,6 +20,7 @@ typedef struct Pack {
         /* How it started, and how a pack that replaces it starts. */
         Cell new_cell;
         bool unconfigured;
+        unsigned used_cycles;
 } Pack;
 
 struct Board {
@@ -70,5 +72,5 @@ int board_find(const Board *board, unsigned address);
 /* Shelves a pack for the one with this serial number, from the shelf or new. */
 void board_swap(Board *board, unsigned index, uint64_t serial);
 
-/* Wears the cell by a cycle, which its gauge learns from. */
-void pack_age(Pack *pack);
+/* Puts the pack through cycles at once: the cell wears, and its gauge learns and logs. */
+void pack_cycle(Pack *pack, unsigned cycles);

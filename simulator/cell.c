@@ -71,6 +71,10 @@ void cell_age(Cell *cell) {
         cell->cycles++;
 }
 
+double cell_cycles_until(double share) {
+        return log(2 * share - 1) / log(1 - FADE_PER_CYCLE);
+}
+
 double cell_estimate_charge(const Cell *cell) {
         double voltage = cell->terminals.voltage - cell->terminals.current * cell_resistance(cell);
         size_t i = 1;

@@ -43,5 +43,8 @@ void cell_flow(Cell *cell, double current, double seconds);
 /* Wears the cell by one cycle. */
 void cell_age(Cell *cell);
 
+/* After how many cycles a cell has this share of its new capacity, which must be over a half. */
+double cell_cycles_until(double share);
+
 /* The charge that would explain the terminals. */
 double cell_estimate_charge(const Cell *cell);

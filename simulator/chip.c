@@ -47,10 +47,12 @@ void chip_power_up(Chip *chip, const Cell *cell, bool unconfigured) {
         gauge_configure(chip, cell);
         family->configure(chip, cell);
         nonvolatile_copy(chip);
+        lifelog_append(chip); /* the factory's page */
 
-        if (unconfigured)
+        if (unconfigured) {
                 chip_reset(chip);
-        else
+                chip->nv.resets = 0;
+        } else
                 chip_task(chip, cell, 0);
         chip_sense(chip, cell);
 }
@@ -82,6 +84,12 @@ void chip_reset(Chip *chip) {
 
         chip->power = (Power){ .fets = chip->power.fets, .moved = chip->power.moved };
 
+        chip->nv.resets++;
+        chip->saves = 0;
+        chip->recall = (Recall){};
+        if (family->life_log)
+                memset(&chip->words[family->life_log->window], 0, PAGE_WORDS * sizeof(chip->words[0]));
+
         nonvolatile_recall(chip);
         restart(chip);
 }
@@ -104,6 +112,7 @@ static void run_task(Chip *chip, const Cell *cell, double seconds) {
         chip->part->family->task(chip, cell);
         alerts_task(chip, seconds > 0 ? soc_before : chip->words[REG_REP_SOC]);
         nonvolatile_save_if_due(chip);
+        lifelog_update_forecast(chip);
         hibernation_task(chip, seconds);
 }
 
@@ -119,6 +128,7 @@ void chip_task(Chip *chip, const Cell *cell, double seconds) {
 void chip_elapse(Chip *chip, const Cell *cell, int64_t duration_ns) {
         chip->now_ns += duration_ns;
 
+        lifelog_elapse(chip);
         if (chip_take_deadline(chip, &chip->shutdown_ns))
                 chip_reset(chip);
         if (chip_take_deadline(chip, &chip->restart_ns))
@@ -139,10 +149,16 @@ void chip_sense(Chip *chip, const Cell *cell) {
                 family->sense(chip, cell);
 }
 
-void chip_count_cycle(Chip *chip) {
-        /* Saves fall on half cycles. */
-        for (unsigned half = 0; half < 2; half++) {
-                gauge_count_cycles(chip, 0.5);
+void chip_count_cycle(Chip *chip, const Cell *cell) {
+        /* In parts finer than a step of Cycles, so that saves fall where they would in use. */
+        const unsigned parts = 8;
+
+        for (unsigned i = 0; i < parts; i++) {
+                if (chip->part->family->life_log)
+                        gauge_imagine_use(chip, cell, 1.0 / parts);
+                gauge_count_cycles(chip, 1.0 / parts);
                 nonvolatile_save_if_due(chip);
         }
+
+        lifelog_update_forecast(chip);
 }

@@ -5,6 +5,7 @@
 #include "simulator/family.h"
 #include "simulator/gauge.h"
 #include "simulator/hibernation.h"
+#include "simulator/lifelog.h"
 #include "simulator/violations.h"
 
 #define CHIP_WORDS 0x200
@@ -15,7 +16,8 @@
 /* What outlasts a loss of power. */
 typedef struct Nonvolatile {
         uint16_t words[NV_WORDS];
-        unsigned saves; /* of page 1Ah, by the chip itself */
+        LifeLog log;
+        unsigned resets; /* since the first start */
 } Nonvolatile;
 
 /* The MAX17332's, whose bits are in CommStat. */
@@ -41,6 +43,8 @@ struct Chip {
         Hibernation hibernation;
         WriteProtection protection;
         Power power;
+        Recall recall;
+        unsigned saves; /* of page 1Ah, by the chip itself, since the last reset */
 
         /* The chip's own clock, and deadlines on it; 0 where nothing is under way. */
         int64_t now_ns, ready_ns, restart_ns, refresh_ns, load_ns, shutdown_ns;
@@ -72,7 +76,7 @@ void chip_sense(Chip *chip, const Cell *cell);
 void chip_task(Chip *chip, const Cell *cell, double seconds);
 
 /* Counts one cycle that no current was measured for. */
-void chip_count_cycle(Chip *chip);
+void chip_count_cycle(Chip *chip, const Cell *cell);
 
 bool chip_model_unlocked(const Chip *chip);
 

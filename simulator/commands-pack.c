@@ -4,8 +4,6 @@
 #include "simulator/options.h"
 #include "simulator/request.h"
 
-#define CYCLES_MAX 100000
-
 int command_peek(const Request *request, GError **error) {
         unsigned reg;
 
@@ -118,11 +116,31 @@ int command_cycle(const Request *request, GError **error) {
         if (r < 0)
                 return r;
 
-        while (cycles-- > 0) {
-                pack_age(request->pack);
-                chip_count_cycle(&request->pack->chip);
-        }
+        pack_cycle(request->pack, (unsigned) cycles);
+        return 0;
+}
 
+int command_history(const Request *request, GError **error) {
+        Chip *chip = &request->pack->chip;
+        bool spoil = g_ascii_strcasecmp(request->arguments[0], "spoil") == 0;
+        int64_t page;
+
+        if (spoil != (request->arguments[1] != NULL))
+                return request_usage(request, error);
+        if (!chip->part->family->life_log)
+                return error_set(error, -EINVAL, "a %s has no life log; choose a part with one",
+                                 chip->part->name);
+
+        int r = integer_parse(request->arguments[spoil ? 1 : 0], 1, chip->nv.log.written, &page, error);
+        if (r < 0)
+                return error_prefix(error, r, "not a written page: ");
+
+        if (spoil)
+                lifelog_spoil(chip, (unsigned) page - 1);
+        else
+                for (unsigned i = 0; i < PAGE_WORDS; i++)
+                        g_string_append_printf(request->text, "%s%04x", i > 0 ? " " : "",
+                                               chip->nv.log.pages[page - 1][i]);
         return 0;
 }
 

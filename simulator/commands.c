@@ -131,6 +131,7 @@ static int command_get(const Request *request, GError **error) {
                 "heartbeat-gap",
                 "heartbeat-gap-simulated",
                 "address",
+                "history",
                 NULL,
         };
         Violations violations = violations_now(request->board);
@@ -157,6 +158,7 @@ static int command_get(const Request *request, GError **error) {
                 (double) chip->heartbeats.gap_real_usec / USEC_PER_SEC,
                 (double) chip->heartbeats.gap_ns / UNIT,
                 chip->address->low,
+                chip->nv.log.written,
         };
         char buffer[G_ASCII_DTOSTR_BUF_SIZE];
 
@@ -210,6 +212,7 @@ static const Command commands[] = {
         { "remove", command_remove, "", 0 },
         { "insert", command_insert, "", 0 },
         { "cycle", command_cycle, " N", 1 },
+        { "history", command_history, " [spoil] PAGE", 1, .n_optional = 1 },
         { "fault", command_fault, " NAME on|off", 2 },
         { "limit", command_limit, " CP|CT|Dropout on|off", 2 },
         { "rail", command_rail, " on|off", 1 },

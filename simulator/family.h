@@ -12,6 +12,7 @@
 #define PAGES 32
 
 typedef struct Chip Chip;
+typedef struct LifeLogLayout LifeLogLayout;
 
 typedef struct Word {
         uint16_t reg, value;
@@ -59,6 +60,8 @@ typedef struct Family {
 
         /* The bits of ProtStatus and ChgStat by name. Both end with a NULL name, and may be NULL. */
         const NamedBit *faults, *limits;
+
+        const LifeLogLayout *life_log; /* NULL without nonvolatile memory */
 
         /* Records the pack in the registers, as its maker would have. */
         void (*configure)(Chip *chip, const Cell *cell);

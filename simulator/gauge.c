@@ -195,6 +195,33 @@ void gauge_count_cycles(Chip *chip, double cycles) {
         chip->words[REG_CYCLES] = (uint16_t) MIN(steps, UINT16_MAX);
 }
 
+static void count_time(Chip *chip, double seconds) {
+        uint16_t *words = chip->words;
+        int64_t timer = words[REG_TIMER] + carry(&chip->gauge.timer_rest, seconds / TIMER_LSB_S);
+
+        words[REG_TIMER] = (uint16_t) timer;
+        words[REG_TIMER_H] = (uint16_t) (words[REG_TIMER_H] + (timer >> 16));
+}
+
+void gauge_imagine_use(Chip *chip, const Cell *cell, double days) {
+        const RegisterMap *map = &chip->part->family->map;
+        const Terminals extremes[] = {
+                { CELL_CHARGER_VOLTAGE, cell->capacity / 2, cell->terminals.temperature + 10 },
+                { 3.3, -cell->capacity, cell->terminals.temperature - 5 },
+        };
+
+        count_time(chip, days * 86400);
+        for (size_t i = 0; i < G_N_ELEMENTS(extremes); i++) {
+                const Terminals *t = &extremes[i];
+
+                track_extremes(&chip->words[map->max_min_volt], word_unsigned(t->voltage / VOLTAGE_LSB),
+                               false);
+                track_extremes(&chip->words[map->max_min_curr],
+                               word_signed(t->current * rsense(chip) / CURRENT_LSB_V), true);
+                track_extremes(&chip->words[map->max_min_temp], word_signed(t->temperature * 256), true);
+        }
+}
+
 static void count(Chip *chip, double seconds) {
         const Family *family = chip->part->family;
         uint16_t *words = chip->words;
@@ -206,10 +233,7 @@ static void count(Chip *chip, double seconds) {
 
         /* A cycle is one capacity out and one back in. */
         gauge_count_cycles(chip, fabs(moved) / 2 / MAX(words[family->map.full_cap_rep], 1));
-
-        int64_t timer = words[REG_TIMER] + carry(&g->timer_rest, seconds / TIMER_LSB_S);
-        words[REG_TIMER] = (uint16_t) timer;
-        words[REG_TIMER_H] = (uint16_t) (words[REG_TIMER_H] + (timer >> 16));
+        count_time(chip, seconds);
 }
 
 static uint16_t time_to_move(double capacity, int current) {

@@ -53,6 +53,7 @@ enum {
 enum {
         REG_COMM_STAT = 0x061,
         REG_LOCK = 0x07f,
+        REG_N_LEARNED_FIRST = 0x1a0,
         REG_N_CYCLES = 0x1a4,
         REG_N_FULL_CAP_NOM = 0x1a5,
         REG_N_FULL_CAP_REP = 0x1a9,
@@ -91,6 +92,9 @@ void gauge_measure(Chip *chip, const Cell *cell, double seconds);
 void gauge_estimate(Chip *chip, const Cell *cell, double seconds);
 
 void gauge_count_cycles(Chip *chip, double cycles);
+
+/* Shows the timer and the MaxMin registers a share of a day with one cycle in it. */
+void gauge_imagine_use(Chip *chip, const Cell *cell, double days);
 
 /* Moves the learned registers on from what they hold, after the cell has aged by a cycle. */
 void gauge_learn(Chip *chip, const Cell *cell);

@@ -47,7 +47,6 @@ enum {
 
 #define BATT_LSB 1.25e-3
 #define SHUTDOWN_NS (45 * UNIT)
-#define SAVES_MAX 202
 
 static const Word defaults[] = {
         { 0x012, 0x3c00 }, /* QRTable00 */
@@ -157,7 +156,7 @@ static bool save_is_due(const Chip *chip) {
         double unsaved =
                 (chip->words[REG_CYCLES] - chip->words[REG_N_CYCLES]) * chip->part->family->cycles_lsb;
 
-        return chip->nv.saves < SAVES_MAX && unsaved > ((chip->words[REG_N_NV_CFG2] & 0x7f) + 1) / 2.0;
+        return unsaved > ((chip->words[REG_N_NV_CFG2] & 0x7f) + 1) / 2.0;
 }
 
 static void save(Chip *chip) {
@@ -247,6 +246,18 @@ static void task(Chip *chip, const Cell *cell) {
         }
 }
 
+static const LifeLogLayout life_log = {
+        .pages = 203,
+        .window = 0x1e0,
+        .recall_first = 0xe226,
+        .recall_flags_first = 0xe2fa,
+        .recall_flags_last = 0xe2fe,
+        .write_flags_offset = PAGE_WORDS + 1,
+        .nv_cfg0 = REG_N_NV_CFG0,
+        .age_fc_cfg = 0x1d2,
+        .forecast_lsb = 0.16,
+};
+
 const Family family_max1720x = {
         .map = {
                 .vcell = REG_VCELL,
@@ -285,6 +296,7 @@ const Family family_max1720x = {
         .has_sbs = true,
         .restart_command = BIT(0),
         .presence_flags = BIT(STATUS_BST) | BIT(STATUS_BI) | BIT(STATUS_BR),
+        .life_log = &life_log,
         .configure = configure,
         .restart = restart,
         .task = task,

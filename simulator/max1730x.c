@@ -106,6 +106,18 @@ static void save(Chip *chip) {
         protector_save(chip, REG_N_NV_CFG2);
 }
 
+static const LifeLogLayout life_log = {
+        .pages = 100,
+        .window = 0x1f0,
+        .recall_first = 0xe22e,
+        .recall_flags_first = 0xe29b,
+        .recall_flags_last = 0xe29d,
+        .write_flags_offset = PAGE_WORDS + 2,
+        .nv_cfg0 = REG_N_NV_CFG0,
+        .age_fc_cfg = 0x1e2,
+        .forecast_lsb = 0.25,
+};
+
 const Family family_max1730x = {
         .map = PROTECTOR_REGISTER_MAP,
         .defaults = defaults,
@@ -125,6 +137,7 @@ const Family family_max1730x = {
         .start_up_ns = 1845 * MILLI,
         .restart_command = BIT(15),
         .faults = faults,
+        .life_log = &life_log,
         .configure = configure,
         .restart = restart,
         .task = task,

@@ -201,6 +201,19 @@ static void save(Chip *chip) {
         protector_save(chip, REG_N_NV_CFG2);
 }
 
+static const LifeLogLayout life_log = {
+        .pages = 100,
+        .window = 0x1f0,
+        .recall_first = 0xe22e,
+        .copy_takes_page = true,
+        .recall_flags_first = 0xe29b,
+        .recall_flags_last = 0xe29d,
+        .write_flags_offset = PAGE_WORDS + 2,
+        .nv_cfg0 = REG_N_NV_CFG0,
+        .age_fc_cfg = 0x1e2,
+        .forecast_lsb = 0.16,
+};
+
 const Family family_max17332 = {
         .map = PROTECTOR_REGISTER_MAP,
         .defaults = defaults,
@@ -220,6 +233,7 @@ const Family family_max17332 = {
         .start_up_ns = 1845 * MILLI,
         .restart_command = BIT(15),
         .faults = faults,
+        .life_log = &life_log,
         .configure = configure,
         .restart = restart,
         .task = task,

@@ -15,6 +15,7 @@ simulator_library = static_library(
   'control.c',
   'gauge.c',
   'hibernation.c',
+  'lifelog.c',
   'max1720x.c',
   'max1726x.c',
   'max1730x.c',

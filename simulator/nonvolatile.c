@@ -3,11 +3,11 @@
 #include "simulator/alerts.h"
 
 enum {
-        REG_N_LEARNED_FIRST = 0x1a0,
         REG_N_VOLT_TEMP = 0x1aa,
         REG_N_MAX_MIN_CURR = 0x1ab,
         REG_N_MAX_MIN_VOLT = 0x1ac,
         REG_N_MAX_MIN_TEMP = 0x1ad,
+        REG_N_FULL_CAP_FLT = 0x1ae,
         REG_N_TIMER_H = 0x1af,
 };
 
@@ -50,6 +50,8 @@ void nonvolatile_command(Chip *chip, uint16_t command) {
                 return;
         case COMMAND_COPY:
                 nonvolatile_copy(chip);
+                if (chip->part->family->life_log->copy_takes_page)
+                        lifelog_append(chip);
                 break;
         case COMMAND_LOCK:
                 chip->words[REG_LOCK] |= command & 0x1f;
@@ -60,6 +62,7 @@ void nonvolatile_command(Chip *chip, uint16_t command) {
         case COMMAND_LOCK_SECRET:
                 break;
         default:
+                lifelog_command(chip, command);
                 return;
         }
 
@@ -69,13 +72,15 @@ void nonvolatile_command(Chip *chip, uint16_t command) {
 void nonvolatile_save_if_due(Chip *chip) {
         const Family *family = chip->part->family;
 
-        if (!family->save || chip_bit(chip, REG_LOCK, LOCK1) || !family->save_is_due(chip))
+        if (!family->save || chip_bit(chip, REG_LOCK, LOCK1) || lifelog_is_full(chip) ||
+            !family->save_is_due(chip))
                 return;
 
         family->save(chip);
         memcpy(&chip->nv.words[REG_N_LEARNED_FIRST - NV_FIRST], &chip->words[REG_N_LEARNED_FIRST],
-               16 * sizeof(uint16_t));
-        chip->nv.saves++;
+               PAGE_WORDS * sizeof(uint16_t));
+        lifelog_append(chip);
+        chip->saves++;
 }
 
 void nonvolatile_restore_common(Chip *chip, unsigned nv_cfg2) {
@@ -110,6 +115,8 @@ void nonvolatile_save_common(Chip *chip, unsigned nv_cfg2) {
         nonvolatile_apply(chip, copies);
         if (chip_bit(chip, nv_cfg2, NV_CFG2_EN_VT))
                 words[REG_N_VOLT_TEMP] = (words[REG_AVG_VCELL] & 0xff80) | words[REG_AVG_TA] >> 9;
+        if (lifelog_forecasts(chip))
+                words[REG_N_FULL_CAP_FLT] = words[REG_FULL_CAP_NOM];
 
         words[map->max_min_volt] = 0x00ff;
         words[map->max_min_temp] = words[map->max_min_curr] = 0x807f;

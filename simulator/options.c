@@ -1,8 +1,8 @@
 #include "simulator/options.h"
 
 void options_done(Options *o) {
-        char *all[] = { o->socket, o->chip,    o->address,     o->rsense, o->capacity, o->cells,
-                        o->charge, o->current, o->temperature, o->serial, o->trace,    o->speed };
+        char *all[] = { o->socket,  o->chip,        o->address, o->rsense, o->capacity, o->cells, o->charge,
+                        o->current, o->temperature, o->serial,  o->trace,  o->speed,    o->used };
 
         for (size_t i = 0; i < G_N_ELEMENTS(all); i++)
                 g_free(all[i]);
@@ -24,6 +24,7 @@ int options_parse(Options *o, char **argv, GError **error) {
                 TEXT_OPTION("current", &o->current, "CURRENT", "A charger, or if negative a load (-500mA)"),
                 TEXT_OPTION("temperature", &o->temperature, "DEGREES", "Temperature of the cell (25C)"),
                 TEXT_OPTION("serial", &o->serial, "N", "Serial number of the chip (1)"),
+                TEXT_OPTION("used", &o->used, "CYCLES", "Cycles that the pack has behind it (0)"),
                 TEXT_OPTION("trace", &o->trace, "FILE", "Replay voltage, current and temperature from CSV"),
                 TEXT_OPTION("speed", &o->speed, "N",
                             "Simulated seconds per second; 0 is a manual clock (1)"),
@@ -58,12 +59,12 @@ int options_parse(Options *o, char **argv, GError **error) {
 
 int options_parse_words(Options *o, char **words, GError **error) {
         static const char *const names[] = {
-                "address", "rsense",      "capacity", "cells",        "charge",
-                "current", "temperature", "serial",   "unconfigured", NULL,
+                "address",     "rsense", "capacity", "cells",        "charge", "current",
+                "temperature", "serial", "used",     "unconfigured", NULL,
         };
         char **targets[] = {
-                &o->address, &o->rsense,  &o->capacity,    &o->cells,
-                &o->charge,  &o->current, &o->temperature, &o->serial,
+                &o->address, &o->rsense,      &o->capacity, &o->cells, &o->charge,
+                &o->current, &o->temperature, &o->serial,   &o->used,
         };
 
         o->chip = g_strdup(*words++);
@@ -173,6 +174,7 @@ static int cell_from_options(const Options *o, const Part *part, Cell *ret, GErr
 
 int options_build_pack(const Options *o, Pack **ret, GError **error) {
         g_autoptr(Pack) pack = g_new0(Pack, 1);
+        int64_t used = 0;
         int r;
 
         r = chip_from_options(o, &pack->chip, error);
@@ -181,7 +183,11 @@ int options_build_pack(const Options *o, Pack **ret, GError **error) {
         r = cell_from_options(o, pack->chip.part, &pack->cell, error);
         if (r < 0)
                 return r;
+        r = integer_option("used", o->used, 0, CYCLES_MAX, &used, error);
+        if (r < 0)
+                return r;
 
+        pack->used_cycles = (unsigned) used;
         pack->unconfigured = o->unconfigured;
         *ret = g_steal_pointer(&pack);
         return 0;

@@ -7,7 +7,7 @@
 /* As typed; NULL where an option was left out. */
 typedef struct Options {
         char *socket, *chip, *address, *rsense, *capacity, *cells, *charge, *current, *temperature, *serial,
-                *trace, *speed;
+                *trace, *speed, *used;
         gboolean unconfigured, version;
 } Options;
 

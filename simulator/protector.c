@@ -10,7 +10,7 @@
 #define COMM_STAT_DIS_OFF 9
 #define N_CONFIG_AS_CONFIG 0x766c
 
-#define SAVES_MAX 99
+#define RESETS_MAX 7U
 
 const char *protector_alrt_hazard(const Chip *chip) {
         return chip_bit(chip, REG_N_PROT_CFG, N_PROT_CFG_OVR_EN) ? "OvrEn" : NULL;
@@ -78,19 +78,20 @@ void protector_restore(Chip *chip, unsigned nv_cfg0, unsigned nv_cfg1, unsigned 
         chip->words[REG_CYCLES] = (uint16_t) (chip->words[REG_N_CYCLES] >> 3 << fib_scale(chip, nv_cfg2));
 }
 
-/* The intervals grow as Fibonacci numbers, up to the factory's limit. */
+/* The intervals grow as Fibonacci numbers, up to FibMax. Each reset starts them again, one further along. */
 bool protector_save_is_due(const Chip *chip, unsigned nv_cfg2) {
-        static const int intervals[] = { 1, 1, 2, 3, 5, 8, 13, 21 };
+        static const int intervals[] = { 1, 1, 2, 3, 5, 8, 13, 21, 34, 55, 89, 144, 233 };
+        unsigned slowest = 5 + (chip->words[nv_cfg2] >> 2 & 7);
+        unsigned step = MIN(chip->nv.resets, RESETS_MAX) + chip->saves;
         int cycles = MIN(chip->words[REG_CYCLES] >> fib_scale(chip, nv_cfg2), UINT16_MAX >> 3);
 
-        return chip->nv.saves < SAVES_MAX &&
-               cycles - (chip->words[REG_N_CYCLES] >> 3) >=
-                       intervals[MIN(chip->nv.saves, G_N_ELEMENTS(intervals) - 1)];
+        return cycles - (chip->words[REG_N_CYCLES] >> 3) >= intervals[MIN(step, slowest)];
 }
 
 void protector_save(Chip *chip, unsigned nv_cfg2) {
         unsigned cycles = chip->words[REG_CYCLES] >> fib_scale(chip, nv_cfg2);
 
         nonvolatile_save_common(chip, nv_cfg2);
-        chip->words[REG_N_CYCLES] = (uint16_t) (MIN(cycles, UINT16_MAX >> 3) << 3);
+        chip->words[REG_N_CYCLES] =
+                (uint16_t) (MIN(cycles, UINT16_MAX >> 3) << 3 | MIN(chip->nv.resets, RESETS_MAX));
 }

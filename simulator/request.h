@@ -49,6 +49,7 @@ int command_swap(const Request *request, GError **error);
 int command_remove(const Request *request, GError **error);
 int command_insert(const Request *request, GError **error);
 int command_cycle(const Request *request, GError **error);
+int command_history(const Request *request, GError **error);
 int command_fault(const Request *request, GError **error);
 int command_limit(const Request *request, GError **error);
 int command_pulse(const Request *request, GError **error);

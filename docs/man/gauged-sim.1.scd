@@ -58,6 +58,10 @@ The second form sends one command to a running simulator and prints the answer.
 	The 48-bit serial number in the ROM ID, or in the 128-bit serial number of a
 	part without one; 1 by default.
 
+*--used* _CYCLES_
+	Start with this many cycles behind the pack, as after *cycle*: worn, and with
+	pages in its life log.
+
 *--unconfigured*
 	Start just out of power-on reset, rather than set up for the cell.
 
@@ -98,7 +102,15 @@ _ERRNO_ _TEXT_. A command about one chip means the first, unless a prefix such a
 	0, move the clock on and answer 0.
 
 *cycle* _N_
-	Age the cell by _N_ cycles at once. The gauge learns from them.
+	Age the cell by _N_ cycles at once. The gauge learns from them, and logs
+	them if it has a life log.
+
+*get history*, *history* _PAGE_
+	How many pages of the life log are written; the 16 words of one, in hex.
+	Pages count from 1.
+
+*history spoil* _PAGE_
+	Turn a written page into a failed save: not valid, and full of junk.
 
 *pulse* _CURRENT_ _DURATION_
 	A spike of up to 1s, such as *pulse -5A 2ms*, that only the comparators of a
@@ -112,8 +124,8 @@ _ERRNO_ _TEXT_. A command about one chip means the first, unless a prefix such a
 *add* _PART_ [_OPTION_ _VALUE_]...
 	Put another chip with its own cell on the bus and the ALRT line. The options
 	are *address*, *rsense*, *capacity*, *cells*, *charge*, *current*,
-	*temperature*, *serial* and, with no value, *unconfigured*. The serial number
-	is by default the count of chips.
+	*temperature*, *serial*, *used* and, with no value, *unconfigured*. The serial
+	number is by default the count of chips.
 
 *swap* _SERIAL_
 	Put in another pack with its own gauge. A new one starts as the first did;

@@ -82,6 +82,11 @@ class Simulator:
     def poke(self, reg, word):
         self.command(f"poke {reg:03x} {word:04x}")
 
+    def history(self):
+        """The life log's written pages by number, from 1, each a list of 16 words."""
+        pages = range(1, int(self.command("get history")) + 1)
+        return {page: [int(word, 16) for word in self.command(f"history {page}").split()] for page in pages}
+
     def log(self):
         """The transfers since the last call, such as "36 w 18 0bb8"."""
         return self._list("log")

@@ -184,17 +184,17 @@ def test_learning_goes_on_from_what_the_host_wrote(simulator):
 
 
 @pytest.mark.parametrize(
-    "chip, step, saved", [("max17201", 0.16, 6), ("max17301", 0.25, 7), ("max17332", 0.25, 7)]
+    "chip, step, saved", [("max17201", 0.16, 5.6), ("max17301", 0.25, 7), ("max17332", 0.25, 7)]
 )
 def test_a_reset_falls_back_to_the_last_save(simulator, chip, step, saved):
     sim = simulator(chip)
-    sim.command(f"cycle {saved}")
+    sim.command(f"cycle {round(saved)}")
     capacity = sim.peek(FULL_CAP_NOM)
     sim.command("cycle 3")
     assert sim.peek(FULL_CAP_NOM) < capacity < 6000
 
     sim.command("reset")
-    assert (sim.peek(CYCLES), sim.peek(FULL_CAP_NOM)) == (int(saved / step), capacity)
+    assert (sim.peek(CYCLES), sim.peek(FULL_CAP_NOM)) == (round(saved / step), capacity)
 
 
 def test_a_gauge_restart_keeps_shadow_ram_unless_locked(simulator):
