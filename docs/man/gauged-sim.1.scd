@@ -149,7 +149,7 @@ _ERRNO_ _TEXT_. A command about one chip means the first, unless a prefix such a
 *rail on*|*off*
 	Join all packs to one load and one source, in place of *set current*. Then
 	*add* also takes a max17332 at an address that is in use, and the prefix
-	*@pack*_N_ names the _N_th pack.
+	*@pack*_N_ names pack number _N_.
 
 *set load* _CURRENT_, *set source* _VOLTAGE_|*off*, *set source-limit* _CURRENT_
 	At first there is no load and no source, and the limit is 10A.
