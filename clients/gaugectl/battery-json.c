@@ -1,5 +1,23 @@
 #include "clients/gaugectl/battery-json.h"
 
+#include "clients/gaugectl/group-view.h"
+
+static JsonObject *charger_to_json(const BatteryView *view) {
+        const ChargerReading *charger = &view->reading.charger;
+
+        if (!charger->state && !charger->zone && !charger->target_current_a.known)
+                return NULL;
+
+        JsonObject *object = json_object_new();
+        json_set_text(object, "state", charger->state);
+        json_set_text(object, "zone", charger->zone);
+        json_set_number(object, "step", value_to_double(charger->step, UNIT));
+        json_set_number(object, "target_current_a", value_to_double(charger->target_current_a, UNIT));
+        json_set_number(object, "target_voltage_v", value_to_double(charger->target_voltage_v, UNIT));
+        json_object_set_boolean_member(object, "pending_charge", view->pending_charge);
+        return object;
+}
+
 JsonObject *battery_to_json(const BatteryView *view) {
         static const char *const no_alerts[] = { NULL };
         const Reading *reading = &view->reading;
@@ -32,12 +50,13 @@ JsonObject *battery_to_json(const BatteryView *view) {
 
         json_set_texts(object, "protector_flags",
                        reading->protector_known ? reading->protector_flags : NULL);
+        json_object_set_object_member(object, "charger", charger_to_json(view));
         json_set_texts(object, "faults", reading->faults);
         json_set_texts(object, "alerts", view->alerts ? (const char *const *) view->alerts : no_alerts);
         return object;
 }
 
-JsonObject *status_to_json(const GPtrArray *views) {
+JsonObject *status_to_json(const GPtrArray *views, const GPtrArray *groups) {
         JsonObject *object = json_object_new();
         JsonArray *batteries = json_array_new();
 
@@ -45,6 +64,6 @@ JsonObject *status_to_json(const GPtrArray *views) {
                 json_array_add_object_element(batteries, battery_to_json(views->pdata[i]));
 
         json_object_set_array_member(object, "batteries", batteries);
-        json_object_set_array_member(object, "groups", json_array_new());
+        json_object_set_array_member(object, "groups", groups_to_json(groups));
         return object;
 }

@@ -68,8 +68,12 @@ static void cells_row(GString *out, const Reading *reading) {
         }
 }
 
-static void reading_rows(GString *out, const Reading *reading) {
-        text_row(out, "State", STYLE_PLAIN, state_to_string(reading->state));
+static void reading_rows(GString *out, const BatteryView *view) {
+        const Reading *reading = &view->reading;
+        bool waits = view->pending_charge && reading->state != STATE_DISCHARGING;
+
+        text_row(out, "State", STYLE_PLAIN, waits ? "pending charge" : state_to_string(reading->state));
+        text_row(out, "Charger", STYLE_PLAIN, reading->charger.state);
         flags_row(out, "Faults", STYLE_BAD, reading->faults);
         charge_row(out, reading->percentage);
         duration_row(out, "Time to empty", reading->time_to_empty_s);
@@ -105,7 +109,7 @@ void battery_print(const BatteryView *view, const char *title) {
                 flags_row(out, "Alerts", STYLE_BAD, (const char *const *) view->alerts);
 
         if (view->present)
-                reading_rows(out, &view->reading);
+                reading_rows(out, view);
         else
                 text_row(out, "State", STYLE_BAD, "not present");
 
@@ -158,6 +162,7 @@ char *battery_summary(const BatteryView *view) {
         for (char **alert = view->alerts; alert && *alert; alert++)
                 append_remark(out, STYLE_BAD, *alert);
 
+        append_remark(out, STYLE_PLAIN, view->pending_charge ? "pending charge" : NULL);
         append_remark(out, STYLE_WARNING, view->present && view->stale ? "stale" : NULL);
         append_remark(out, STYLE_WARNING, view->problem);
         return g_string_free(out, FALSE);

@@ -69,6 +69,23 @@ int target_open(Target *target, const char *name, const GDBusInterfaceInfo *inte
         return 0;
 }
 
+int target_open_hardware(Target *target, const char *name, const GDBusInterfaceInfo *interface,
+                         const char *feature, GError **error) {
+        int r = target_open(target, name, interface, feature, error);
+        if (r != -EOPNOTSUPP)
+                return r;
+
+        GaugedBattery *battery = gauged_object_peek_battery(target->battery);
+
+        g_clear_error(error);
+        if (!gauged_battery_get_present(battery))
+                return error_set(error, -ENODEV, "'%s' is not present; 'gaugectl status' says why",
+                                 target->name);
+
+        return error_set(error, r, "The %s of '%s' has no %s", gauged_battery_get_chip(battery),
+                         target->name, feature);
+}
+
 void target_done(Target *target) {
         g_clear_object(&target->proxy);
         g_clear_object(&target->battery);

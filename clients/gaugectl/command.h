@@ -35,7 +35,9 @@ typedef struct Command {
 
 extern const Command command_alert;
 extern const Command command_backup;
+extern const Command command_charge;
 extern const Command command_events;
+extern const Command command_group;
 extern const Command command_health;
 extern const Command command_history;
 extern const Command command_learned;
@@ -43,6 +45,7 @@ extern const Command command_lifelog;
 extern const Command command_metrics;
 extern const Command command_monitor;
 extern const Command command_probe;
+extern const Command command_protector;
 extern const Command command_sessions;
 extern const Command command_status;
 
@@ -74,6 +77,10 @@ typedef struct Target {
  * names the interface to people, should the battery lack it. */
 int target_open(Target *target, const char *name, const GDBusInterfaceInfo *interface, const char *feature,
                 GError **error);
+
+/* The same for an interface that is there only while a chip is present and has that feature. */
+int target_open_hardware(Target *target, const char *name, const GDBusInterfaceInfo *interface,
+                         const char *feature, GError **error);
 
 void target_done(Target *target);
 

@@ -57,6 +57,25 @@ static void read_values(Reading *reading, GaugedBattery *battery) {
                 reading->cell_voltages_v[i] = value_from_double(volts[i], UNIT);
 }
 
+static const char *intern_known(const char *text) {
+        return text && *text ? g_intern_string(text) : NULL;
+}
+
+static void read_charger(BatteryView *view, GaugedCharger *charger) {
+        if (!charger)
+                return;
+
+        view->pending_charge = gauged_charger_get_pending_charge(charger);
+        view->reading.charger = (ChargerReading){
+                .state = intern_known(gauged_charger_get_state(charger)),
+                .zone = intern_known(gauged_charger_get_zone(charger)),
+                .step = value_from_double(gauged_charger_get_step(charger), UNIT),
+                .target_current_a = value_from_double(gauged_charger_get_target_current_amps(charger), UNIT),
+                .target_voltage_v =
+                        value_from_double(gauged_charger_get_target_voltage_volts(charger), UNIT),
+        };
+}
+
 static BatteryView *battery_view_from_object(GaugedObject *object) {
         GaugedBattery *battery = gauged_object_peek_battery(object);
         GaugedProtector *protector = gauged_object_peek_protector(object);
@@ -81,6 +100,7 @@ static BatteryView *battery_view_from_object(GaugedObject *object) {
         };
 
         read_values(&view->reading, battery);
+        read_charger(view, gauged_object_peek_charger(object));
 
         g_auto(GStrv) faults = gauged_battery_dup_faults(battery);
         copy_flags(view->reading.faults, (const char *const *) faults);

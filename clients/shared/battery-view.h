@@ -9,6 +9,7 @@ typedef struct BatteryView {
         char *name, *chip, *serial, *pack, *problem; /* NULL or empty when there is none */
         bool present, stale, read_only;
         bool trust_known, trusted; /* only the daemon can tell */
+        bool pending_charge;       /* the charge limit holds charging back */
         char **alerts;             /* the active ones; may be NULL */
         int64_t update_usec;       /* since 1970; 0 when unknown */
         Reading reading;

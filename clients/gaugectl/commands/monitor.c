@@ -4,6 +4,7 @@
 #include "clients/gaugectl/battery-text.h"
 #include "clients/gaugectl/command.h"
 #include "clients/gaugectl/follower.h"
+#include "clients/gaugectl/group-view.h"
 #include "clients/gaugectl/terminal.h"
 #include "clients/shared/panel-view.h"
 #include "clients/shared/time-text.h"
@@ -117,8 +118,9 @@ static void monitor_print(Monitor *monitor) {
                 return;
         }
 
+        g_autoptr(GPtrArray) groups = groups_of_battery(monitor->source.client, monitor->name);
         g_autoptr(JsonObject) object =
-                monitor->format == FORMAT_JSON ? status_to_json(views) : waybar_json(monitor);
+                monitor->format == FORMAT_JSON ? status_to_json(views, groups) : waybar_json(monitor);
         print_json(monitor, object);
 }
 

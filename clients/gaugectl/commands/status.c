@@ -3,6 +3,7 @@
 #include "clients/gaugectl/battery-json.h"
 #include "clients/gaugectl/battery-text.h"
 #include "clients/gaugectl/command.h"
+#include "clients/gaugectl/group-view.h"
 
 static int run(const Invocation *invocation, GError **error) {
         g_autoptr(GDBusObjectManager) client = NULL;
@@ -13,8 +14,9 @@ static int run(const Invocation *invocation, GError **error) {
                 return r;
 
         g_autoptr(GPtrArray) views = battery_views_from_client(client, name);
+        g_autoptr(GPtrArray) groups = groups_of_battery(client, name);
         if (invocation->json) {
-                g_autoptr(JsonObject) status = status_to_json(views);
+                g_autoptr(JsonObject) status = status_to_json(views, groups);
 
                 json_print(status);
                 return 0;
@@ -31,6 +33,12 @@ static int run(const Invocation *invocation, GError **error) {
                 if (i > 0)
                         putchar('\n');
                 battery_print(view, view->name);
+        }
+
+        for (unsigned i = 0; i < groups->len; i++) {
+                g_autofree char *text = group_format(groups->pdata[i]);
+
+                printf("\n%s\n", text);
         }
 
         return 0;
