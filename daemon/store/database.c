@@ -98,11 +98,12 @@ int database_open(const char *path, sqlite3 **ret, GError **error) {
 
         sqlite3_db_config(db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
 
-        /* Small pages, since a flush changes a little of each tier. */
         int r = database_execute(
                 db,
-                "PRAGMA page_size = 2048; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; "
-                "PRAGMA cache_size = -256; PRAGMA journal_size_limit = 2097152; PRAGMA temp_store = MEMORY",
+                "PRAGMA page_size = " G_STRINGIFY(
+                        DATABASE_PAGE_SIZE) "; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; "
+                                            "PRAGMA cache_size = -256; PRAGMA journal_size_limit = 2097152; "
+                                            "PRAGMA temp_store = MEMORY",
                 error);
 
         for (; r >= 0 && version < n_migrations; version++) {
@@ -114,6 +115,29 @@ int database_open(const char *path, sqlite3 **ret, GError **error) {
         }
         if (r < 0)
                 return r;
+
+        *ret = g_steal_pointer(&db);
+        return 0;
+}
+
+int database_open_read_only(const char *path, sqlite3 **ret) {
+        g_autofree char *log = g_strconcat(path, "-wal", NULL),
+                        *escaped = g_uri_escape_string(path, NULL, FALSE);
+        g_autofree char *uri =
+                g_strdup_printf("file:%s?%s", escaped,
+                                g_file_test(log, G_FILE_TEST_EXISTS) ? "vfs=unix-none" : "immutable=1");
+        g_autoptr(sqlite3) db = NULL;
+
+        if (sqlite3_open_v2(uri, &db, SQLITE_OPEN_READONLY | SQLITE_OPEN_URI | SQLITE_OPEN_NOMUTEX, NULL) !=
+            SQLITE_OK)
+                return -EIO;
+
+        sqlite3_db_config(db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
+
+        /* In this mode the index is in memory. */
+        if (database_execute(db, "PRAGMA locking_mode = EXCLUSIVE; PRAGMA cache_size = -256", NULL) < 0 ||
+            read_version(db, NULL) != n_migrations)
+                return -EIO;
 
         *ret = g_steal_pointer(&db);
         return 0;

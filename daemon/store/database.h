@@ -10,10 +10,16 @@
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(sqlite3, sqlite3_close)
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(sqlite3_stmt, sqlite3_finalize)
 
+/* Small, since a flush changes a little of each tier. */
+#define DATABASE_PAGE_SIZE 2048
+
 /* Errors are -EIO, or -EUCLEAN for a database that is corrupt. */
 
 /* Creates or migrates it. */
 int database_open(const char *path, sqlite3 **ret, GError **error);
+
+/* For a disk that will not even take the index of the write-ahead log. It takes no locks. */
+int database_open_read_only(const char *path, sqlite3 **ret);
 
 int database_execute(sqlite3 *db, const char *sql, GError **error);
 int database_prepare(sqlite3 *db, const char *sql, sqlite3_stmt **ret, GError **error);

@@ -9,6 +9,8 @@
 /* 2026-01-01. No gauged ran before. */
 #define EARLIEST_MS INT64_C(1767225600000)
 
+#define NEAR_MS MS_PER_DAY
+
 static int64_t clock_offset_ms(void) {
         Timestamp now = timestamp_now();
 
@@ -23,7 +25,7 @@ static char *read_boot_id(void) {
                        : g_uuid_string_random();
 }
 
-/* A clock that is unset, or a little behind the last boot's, as one restored from a file is, would mix this
+/* A clock that is unset, or within the stored history, as one restored from a file is, would mix this
  * boot into earlier ones. Then time goes on from where they ended, until the clock knows better. */
 static int choose_offset(Store *store, int64_t clock_ms, int64_t *ret, GError **error) {
         g_autoptr(sqlite3_stmt) statement = NULL;
@@ -40,7 +42,16 @@ static int choose_offset(Store *store, int64_t clock_ms, int64_t *ret, GError **
 
         int64_t last_ms = sqlite3_column_int64(statement, 0),
                 now_ms = clock_ms + clock_usec(CLOCK_BOOTTIME) / USEC_PER_MSEC;
-        bool is_behind = now_ms < last_ms && (now_ms < EARLIEST_MS || last_ms - now_ms < MS_PER_DAY);
+
+        /* History that lies far ahead, with none near, is rather what a wrong clock once left. */
+        r = database_query(store->db, NULL, error,
+                           "SELECT 1 FROM packs CROSS JOIN samples ON pack = id WHERE tier = ? AND time_ms "
+                           "BETWEEN ? AND ?",
+                           "xxx", (int64_t) TIER_DAYS, now_ms, now_ms + NEAR_MS);
+        if (r < 0)
+                return r;
+
+        bool is_behind = now_ms < last_ms && (now_ms < EARLIEST_MS || last_ms - now_ms < NEAR_MS || r > 0);
 
         *ret = is_behind ? last_ms : clock_ms;
         return 0;

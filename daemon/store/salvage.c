@@ -68,7 +68,27 @@ static bool copy_rows(sqlite3 *from, sqlite3 *to, const char *table, const char 
         return r == 0;
 }
 
+/* The first page is the most written, and all else hangs on it. A new database's may lead to the same
+ * schema. The file itself does not change. */
+static void lend_first_page(sqlite3 *old, GMappedFile *file, sqlite3 *new) {
+        uint8_t *data = (uint8_t *) g_mapped_file_get_contents(file);
+        sqlite3_int64 size = (sqlite3_int64) g_mapped_file_get_length(file), new_size;
+        uint8_t *image = size > DATABASE_PAGE_SIZE ? sqlite3_serialize(new, "main", &new_size, 0) : NULL;
+
+        if (!image)
+                return;
+
+        memcpy(data, image, DATABASE_PAGE_SIZE);
+        sqlite3_free(image);
+
+        /* No write-ahead log, and as many pages as the file has: SQLite's "Database File Format", 1.3. */
+        memset(data + 18, 1, 2);
+        memset(data + 28, 0, 4);
+        sqlite3_deserialize(old, "main", data, size, size, SQLITE_DESERIALIZE_READONLY);
+}
+
 int store_salvage(Store *store, GError **error) {
+        g_autoptr(GMappedFile) mapped = NULL;
         g_autoptr(sqlite3) old = NULL;
         g_autofree char *aside = NULL;
 
@@ -81,6 +101,13 @@ int store_salvage(Store *store, GError **error) {
         /* This makes SQLite put up with a file that was cut short. */
         if (sqlite3_open_v2(aside, &old, SQLITE_OPEN_READONLY, NULL) == SQLITE_OK)
                 database_execute(old, "PRAGMA writable_schema = ON", NULL);
+
+        if (database_execute(old, "SELECT id FROM learned LIMIT 0", NULL) < 0 &&
+            (mapped = g_mapped_file_new(aside, TRUE, NULL))) {
+                g_clear_pointer(&old, sqlite3_close);
+                if (sqlite3_open(":memory:", &old) == SQLITE_OK)
+                        lend_first_page(old, mapped, store->db);
+        }
 
         for (size_t i = 0; i < G_N_ELEMENTS(tables); i++) {
                 database_execute(store->db, "BEGIN", NULL);

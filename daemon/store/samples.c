@@ -139,18 +139,21 @@ static int sum_up(const Sample *sample, void *userdata, GError **error) {
         return r;
 }
 
-/* Makes anew each row that covers any of the range, so it does not matter what they held. */
-static int roll_up(sqlite3 *db, Writer *writer, int64_t first_ms, int64_t last_ms, GError **error) {
+/* Makes anew each row that covers any of the range, so it does not matter what they held. Only a range
+ * that samples have left is cleared first, since that rewrites the pages around it. */
+static int roll_up(sqlite3 *db, Writer *writer, int64_t first_ms, int64_t last_ms, bool vacated,
+                   GError **error) {
         int r = 0;
 
         for (writer->tier = 1; writer->tier < TIER_COUNT && r >= 0; writer->tier++) {
                 int64_t since_ms = tier_floor(writer->tier, first_ms),
                         until_ms = tier_floor(writer->tier, last_ms) + tier_widths_ms[writer->tier];
 
-                r = database_query(
-                        db, NULL, error,
-                        "DELETE FROM samples WHERE pack = ? AND tier = ? AND time_ms >= ? AND time_ms < ?",
-                        "xxxx", writer->pack, (int64_t) writer->tier, since_ms, until_ms);
+                if (vacated)
+                        r = database_query(db, NULL, error,
+                                           "DELETE FROM samples WHERE pack = ? AND tier = ? AND time_ms >= "
+                                           "? AND time_ms < ?",
+                                           "xxxx", writer->pack, (int64_t) writer->tier, since_ms, until_ms);
                 if (r >= 0)
                         r = samples_scan(db, writer->pack, writer->tier - 1, since_ms, until_ms, sum_up,
                                          writer, error);
@@ -171,7 +174,7 @@ int samples_append(sqlite3 *db, int64_t pack, int64_t epoch, const Sample *sampl
         for (size_t i = 0; i < n && r >= 0; i++)
                 r = write_row(&writer, epoch, &samples[i], error);
 
-        return r < 0 ? r : roll_up(db, &writer, samples[0].time_ms, samples[n - 1].time_ms, error);
+        return r < 0 ? r : roll_up(db, &writer, samples[0].time_ms, samples[n - 1].time_ms, false, error);
 }
 
 static int shift_pack(sqlite3 *db, Writer *writer, int64_t epoch, int64_t shift_ms, GError **error) {
@@ -196,9 +199,9 @@ static int shift_pack(sqlite3 *db, Writer *writer, int64_t epoch, int64_t shift_
                                    "pack = ? AND tier = -1",
                                    "xx", shift_ms, writer->pack);
         if (r >= 0)
-                r = roll_up(db, writer, first_ms, last_ms, error);
+                r = roll_up(db, writer, first_ms, last_ms, true, error);
 
-        return r < 0 ? r : roll_up(db, writer, first_ms + shift_ms, last_ms + shift_ms, error);
+        return r < 0 ? r : roll_up(db, writer, first_ms + shift_ms, last_ms + shift_ms, false, error);
 }
 
 int samples_shift(sqlite3 *db, int64_t epoch, int64_t shift_ms, GError **error) {

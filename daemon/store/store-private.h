@@ -81,6 +81,7 @@ int backlog_write(Store *store, bool with_samples, GError **error);
 void backlog_written(Store *store, bool with_samples);
 
 /* writer.c */
+/* For reading. */
 int store_open(Store *store, GError **error);
 /* One transaction, with what is urgent in the backlog. 'work' may be NULL. */
 int store_write(Store *store, bool with_samples, StoreWork work, void *data, GError **error);

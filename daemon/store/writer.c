@@ -59,13 +59,20 @@ void store_note_failure(Store *store, const GError *error) {
         }
 
         set_problem(store, (failure ?: error)->message);
+
+        /* Only our own tries lengthen the wait; a burst of requests does not. */
+        if (now_usec() < store->retry_due_usec)
+                return;
+
         store->retry_delay_usec = CLAMP(2 * store->retry_delay_usec, RETRY_MIN_USEC, RETRY_MAX_USEC);
         store->retry_due_usec = now_usec() + store->retry_delay_usec;
 }
 
-int store_open(Store *store, GError **error) {
-        if (store->db)
+static int open_for_writing(Store *store, GError **error) {
+        if (store->db && !sqlite3_db_readonly(store->db, "main"))
                 return 0;
+
+        g_clear_pointer(&store->db, sqlite3_close);
 
         if (g_mkdir_with_parents(store->directory, 0755) < 0)
                 return error_set(error, -EIO, "%s", g_strerror(errno));
@@ -78,8 +85,18 @@ int store_open(Store *store, GError **error) {
         return start_afresh(store, error);
 }
 
+/* A full or read-only disk still has the history, and the learned parameters that a gauge may need. */
+int store_open(Store *store, GError **error) {
+        int r = store->db ? 0 : open_for_writing(store, error);
+        if (r != -EIO || database_open_read_only(store->path, &store->db) < 0)
+                return r;
+
+        g_clear_error(error);
+        return 0;
+}
+
 static int transact(Store *store, bool with_samples, StoreWork work, void *data, GError **error) {
-        int r = store_open(store, error);
+        int r = open_for_writing(store, error);
         if (r >= 0)
                 r = database_execute(store->db, "BEGIN IMMEDIATE", error);
         if (r >= 0)
@@ -131,19 +148,35 @@ static int copy_file(const char *path, int out, GError **error) {
 }
 
 /* By way of a file of our own, since SQLite takes a path and the caller's may be closed to us. */
-int store_copy_to(Store *store, void *fd, GError **error) {
-        g_autofree char *path = g_strconcat(store->path, ".backup", NULL);
+static int copy_by_way_of(Store *store, const char *directory, int fd, GError **error) {
+        g_autofree char *path = g_build_filename(directory, "gauged.db.backup", NULL);
 
+        unlink(path);
+
+        int r = database_query(store->db, NULL, error, "VACUUM INTO ?", "s", path);
+        if (r >= 0)
+                r = copy_file(path, fd, error);
+
+        unlink(path);
+        return r;
+}
+
+int store_copy_to(Store *store, void *fd, GError **error) {
         /* A disk that is full is a reason for a backup, not against one. */
         store_write(store, true, NULL, NULL, NULL);
-        unlink(path);
 
         int r = store_open(store, error);
         if (r >= 0)
-                r = database_query(store->db, NULL, error, "VACUUM INTO ?", "s", path);
-        if (r >= 0)
-                r = copy_file(path, GPOINTER_TO_INT(fd), error);
+                r = copy_by_way_of(store, store->directory, GPOINTER_TO_INT(fd), error);
+        if (r != -EIO || !store->db || lseek(GPOINTER_TO_INT(fd), 0, SEEK_END) != 0)
+                return r;
 
-        unlink(path);
+        g_autofree char *elsewhere = g_dir_make_tmp("gauged-XXXXXX", NULL);
+        if (!elsewhere)
+                return r;
+
+        g_clear_error(error);
+        r = copy_by_way_of(store, elsewhere, GPOINTER_TO_INT(fd), error);
+        rmdir(elsewhere);
         return r;
 }

@@ -1,0 +1,65 @@
+/* Preloaded into one process, to give it wrong clocks and a bad disk. rough_board.py works the knobs. */
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/syscall.h>
+#include <sys/uio.h>
+#include <time.h>
+#include <unistd.h>
+
+#define STALLED (-1)
+
+static volatile struct {
+        int64_t realtime_shift_s, boottime_shift_s;
+        int64_t disk; /* 0, an errno or STALLED */
+        int64_t n_held_up;
+} * knobs;
+
+__attribute__((constructor)) static void map_knobs(void) {
+        int fd = open(getenv("ROUGH_BOARD") ?: "", O_RDWR | O_CLOEXEC);
+
+        knobs = mmap(NULL, sizeof(*knobs), PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+        if (knobs == MAP_FAILED)
+                abort();
+        close(fd);
+}
+
+int clock_gettime(clockid_t clock, struct timespec *ret) {
+        int r = (int) syscall(SYS_clock_gettime, clock, ret);
+
+        if (knobs && clock == CLOCK_REALTIME)
+                ret->tv_sec += knobs->realtime_shift_s;
+        if (knobs && clock == CLOCK_BOOTTIME)
+                ret->tv_sec += knobs->boottime_shift_s;
+        return r;
+}
+
+static int is_in_state_directory(int fd) {
+        char link[32], path[256] = "";
+
+        snprintf(link, sizeof(link), "/proc/self/fd/%d", fd);
+        return readlink(link, path, sizeof(path) - 1) > 0 && strstr(path, "/state/");
+}
+
+/* SQLite writes with nothing else. */
+ssize_t pwrite64(int fd, const void *data, size_t size, off64_t offset) {
+        if (knobs->disk != 0 && is_in_state_directory(fd)) {
+                knobs->n_held_up++;
+                while (knobs->disk == STALLED)
+                        usleep(10000);
+
+                int error = (int) knobs->disk;
+                if (error > 0) {
+                        errno = error;
+                        return -1;
+                }
+        }
+
+        struct iovec vector = { (void *) data, size };
+        return pwritev64(fd, &vector, 1, offset);
+}
