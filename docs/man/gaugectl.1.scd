@@ -24,11 +24,17 @@ gaugectl - show and manage the batteries that gauged looks after, or read a fuel
 
 *gaugectl learned* [*show*|*save*|*restore*|*forget*|*export*|*import* [_NAME_]] [_OPTION_...]
 
+*gaugectl* *charge*|*protector* [_NAME_] [_OPTION_...]
+
+*gaugectl group* [*show*|*pause*|*resume*|*online* [_GROUP_]] [_OPTION_...]
+
+*gaugectl address* *--bus* _BUS_ [*--address* _ADDRESS_] *--to* _ADDRESS_ [*--select* _LINE_ *--confirm*]
+
 *gaugectl probe* (*--bus* _BUS_ | *--dump* _FILE_) [_OPTION_...]
 
 # DESCRIPTION
 
-*gaugectl* asks *gauged*(8) over the system bus; only *probe* and *metrics* work without it.
+*gaugectl* asks *gauged*(8) over the system bus; only *probe*, *address* and *metrics* work without it.
 With no command it runs *status*.
 
 _NAME_ is a battery's name in *gauged.conf*(5), in any letter case. Without it,
@@ -225,6 +231,50 @@ holds each register by its name, with four hexadecimal digits:
 RComp0=0x0070. Comments start with #. The file may be in UTF-8, UTF-16 or
 Windows-1252, with any line ends.
 
+## charge
+
+Shows how a battery is charged, after at most one of these changes:
+
+*--limit* _PERCENT_ [*--resume* _PERCENT_], *--limit off*
+	Stop charging there, and go on at the second (default: 5% lower). This
+	outlasts a restart, but does not hold while the host is off or asleep.
+
+*--full-once*
+	Set the limit aside until the battery is next full.
+
+*--current* _CURRENT_, *--voltage* _VOLTAGE_ [*--for* _DURATION_]
+	Stay under the chip's own targets, until the time is over, the temperature
+	zone changes or *gauged* stops. Bare numbers are mA, V and s.
+
+*--auto*
+	End that now.
+
+## protector
+
+Shows the faults, the FETs, permanent failures and the thresholds.
+
+## group
+
+*show* [*--watch*]
+	The groups' combined values, and each pack's role with the reason.
+
+*pause*, *resume*
+	Hand the packs back to their own control, or take them over again.
+
+*online*
+	For *ChargerOnline=dbus*: say that a charger is there, until interrupted.
+
+## address
+
+Moves a MAX17332 from *--address* (default: 0x36) to 0x36, 0x76, 0x32 or 0x72, until
+it restarts. Stop *gauged* first.
+
+*--select* _LINE_ *--confirm*
+	Hold this GPIO line, wired to one chip's ALRT, low meanwhile. Other chips at
+	the same address go to the one after *--to*, in the order above. *--confirm*
+	says that the chip does not have nProtCfg.OvrEn, with which it would open
+	both FETs.
+
 ## probe
 
 Identifies a chip and reads it once. It writes nothing to the chip. Of a partial
@@ -279,7 +329,7 @@ not run it. Control characters are written as \\xNN.
 
 # JSON
 
-*status* and *monitor* print {"batteries": [...], "groups": []}, and *probe* one
+*status* and *monitor* print {"batteries": [...], "groups": [...]}, and *probe* one
 battery. Every key is always there, with null for what is unknown. Times are
 seconds since 1970, with a fraction.
 
@@ -329,6 +379,28 @@ seconds since 1970, with a fraction.
 *protector_flags*, *faults*
 	Every bit set in ProtStatus (null without a protector), and only what is
 	wrong (always a list), by the datasheet's names.
+
+*charger*
+	Null, or *state*, *zone*, *step*, *target_current_a*, *target_voltage_v* and
+	*pending_charge*.
+
+## Groups, charging and protection
+
+*group* prints {"groups": [...]}
+	Each has *name*, *mode*, *charger*, *state*, *percentage*, *energy_wh*,
+	*energy_full_wh*, *power_w*, *time_to_empty_s*, *time_to_full_s*, *cross_charge_a*,
+	*cross_charge_alert*, *source_v* and *packs*, each of those with *name*, *role*,
+	*reason* and *current_limit_a*.
+
+*charge* prints *name*, the keys of a battery's *charger*, and
+	*manual_current_a*, *manual_voltage_v*, *limit_problem*, *limit_enabled*,
+	*limit_stop_percent*, *limit_resume_percent* and *full_once*.
+
+*protector* prints *name* and
+	*faults*, *flags_known*, *flags*, *latched_faults*, *failures*, *charge_fet*,
+	*discharge_fet*, *self_discharge_a* and *thresholds*.
+
+*address* prints {"address", "others_address"}, as numbers.
 
 ## A sample
 
