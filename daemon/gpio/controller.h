@@ -22,3 +22,6 @@ int controller_describe_line(Controller *controller, unsigned offset, char **ret
 
 /* Takes the line as an input that reports both edges. It stays taken when the controller is closed. */
 int controller_take_line(Controller *controller, unsigned offset, bool pull_up, Line **ret);
+
+/* Takes the line as an open-drain output that is low, and lets it rise when it is closed. */
+int controller_hold_line_low(Controller *controller, unsigned offset, Line **ret);

@@ -144,7 +144,7 @@ static int explain_refusal(Controller *controller, const char *id, unsigned offs
                 id, consumer && *consumer ? consumer : "kernel");
 }
 
-int gpio_line_open(const char *id, bool pull_up, Line **ret, GError **error) {
+static int open_controller_of(const char *id, Controller **ret, unsigned *ret_offset, GError **error) {
         g_autoptr(Controller) controller = NULL;
         g_autofree char *path = NULL;
         unsigned offset;
@@ -160,6 +160,38 @@ int gpio_line_open(const char *id, bool pull_up, Line **ret, GError **error) {
                 return error_set(error, -ENOENT,
                                  "%s has no line %u: it has %u, counted from 0; 'gpioinfo' lists them", path,
                                  offset, controller_line_count(controller));
+
+        *ret = g_steal_pointer(&controller);
+        *ret_offset = offset;
+        return 0;
+}
+
+int gpio_line_hold_low(const char *id, Line **ret, GError **error) {
+        g_autoptr(Controller) controller = NULL;
+        unsigned offset = 0;
+
+        int r = open_controller_of(id, &controller, &offset, error);
+        if (r < 0)
+                return r;
+
+        r = controller_hold_line_low(controller, offset, ret);
+        if (r == -EBUSY)
+                return explain_refusal(controller, id, offset, r, error);
+        if (r < 0)
+                return error_set(error, r,
+                                 "Cannot take the GPIO line %s as an output: %s; 'dmesg' may tell why", id,
+                                 g_strerror(-r));
+
+        return 0;
+}
+
+int gpio_line_open(const char *id, bool pull_up, Line **ret, GError **error) {
+        g_autoptr(Controller) controller = NULL;
+        unsigned offset = 0;
+
+        int r = open_controller_of(id, &controller, &offset, error);
+        if (r < 0)
+                return r;
 
         r = controller_take_line(controller, offset, pull_up, ret);
         /* Linux before 5.5 knows no bias, and drivers without one do not agree on an errno. */

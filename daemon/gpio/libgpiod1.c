@@ -103,4 +103,29 @@ int controller_take_line(Controller *controller, unsigned offset, bool pull_up, 
         return 0;
 }
 
+/* A released line may keep its level. */
+static void gpio_let_go(Line *base) {
+        (void) gpiod_line_set_value(((GpioLine *) base)->line, 1);
+        gpio_close(base);
+}
+
+int controller_hold_line_low(Controller *controller, unsigned offset, Line **ret) {
+        static const LineOperations operations = { .close = gpio_let_go };
+
+        struct gpiod_line *taken = gpiod_chip_get_line(controller->chip, offset);
+        if (!taken ||
+            gpiod_line_request_output_flags(taken, GPIO_CONSUMER, GPIOD_LINE_REQUEST_FLAG_OPEN_DRAIN, 0) < 0)
+                return -errno;
+
+        GpioLine *line = g_new(GpioLine, 1);
+        *line = (GpioLine){
+                .base = { .operations = &operations, .fd = -EBADF },
+                .controller = g_rc_box_acquire(controller),
+                .line = taken,
+        };
+
+        *ret = &line->base;
+        return 0;
+}
+
 #endif

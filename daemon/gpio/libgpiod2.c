@@ -139,4 +139,44 @@ int controller_take_line(Controller *controller, unsigned offset, bool pull_up, 
         return 0;
 }
 
+/* A released line may keep its level. */
+static void gpio_let_go(Line *base) {
+        GpioLine *line = (GpioLine *) base;
+
+        (void) gpiod_line_request_set_value(line->request, line->offset, GPIOD_LINE_VALUE_ACTIVE);
+        gpiod_line_request_release(line->request);
+        g_free(line);
+}
+
+int controller_hold_line_low(Controller *controller, unsigned offset, Line **ret) {
+        static const LineOperations operations = { .close = gpio_let_go };
+        g_autoptr(GpiodLineSettings) settings = gpiod_line_settings_new();
+        g_autoptr(GpiodLineConfig) line_config = gpiod_line_config_new();
+        g_autoptr(GpiodRequestConfig) request_config = gpiod_request_config_new();
+
+        if (!settings || !line_config || !request_config)
+                return -ENOMEM;
+
+        if (gpiod_line_settings_set_direction(settings, GPIOD_LINE_DIRECTION_OUTPUT) < 0 ||
+            gpiod_line_settings_set_drive(settings, GPIOD_LINE_DRIVE_OPEN_DRAIN) < 0 ||
+            gpiod_line_settings_set_output_value(settings, GPIOD_LINE_VALUE_INACTIVE) < 0 ||
+            gpiod_line_config_add_line_settings(line_config, &offset, 1, settings) < 0)
+                return -errno;
+
+        gpiod_request_config_set_consumer(request_config, GPIO_CONSUMER);
+
+        struct gpiod_line_request *request =
+                gpiod_chip_request_lines(controller->chip, request_config, line_config);
+        if (!request)
+                return -errno;
+
+        GpioLine *line = g_new(GpioLine, 1);
+        *line = (GpioLine){ .base = { .operations = &operations, .fd = -EBADF },
+                            .request = request,
+                            .offset = offset };
+
+        *ret = &line->base;
+        return 0;
+}
+
 #endif

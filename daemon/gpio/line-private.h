@@ -18,5 +18,7 @@ struct Line {
 
 int gpio_line_resolve(const char *name, char **ret_id, GError **error);
 int gpio_line_open(const char *id, bool pull_up, Line **ret, GError **error);
+int gpio_line_hold_low(const char *id, Line **ret, GError **error);
 
+int sim_line_hold_low(const char *path, Line **ret, GError **error);
 int sim_line_open(const char *path, Line **ret, GError **error);

@@ -48,6 +48,13 @@ int line_open(const char *id, bool pull_up, Line **ret, GError **error) {
         return gpio_line_open(id, pull_up, ret, error);
 }
 
+int line_hold_low(const char *id, Line **ret, GError **error) {
+        if (g_str_has_prefix(id, SIM_PREFIX))
+                return sim_line_hold_low(id + strlen(SIM_PREFIX), ret, error);
+
+        return gpio_line_hold_low(id, ret, error);
+}
+
 void line_close(Line *line) {
         if (line)
                 line->operations->close(line);

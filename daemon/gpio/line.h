@@ -16,6 +16,10 @@ int line_resolve(const char *name, char **ret_id, GError **error);
 
 /* Takes it as an input that reports both edges; with a pull-up if asked and the controller has one. */
 int line_open(const char *id, bool pull_up, Line **ret, GError **error);
+
+/* Takes it as an open-drain output, which is low until it is closed. It cannot be read. */
+int line_hold_low(const char *id, Line **ret, GError **error);
+
 void line_close(Line *line);
 
 /* Readable once the level has changed, or the line is gone. */

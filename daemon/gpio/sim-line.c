@@ -67,3 +67,30 @@ int sim_line_open(const char *path, Line **ret, GError **error) {
         *ret = &line->base;
         return 0;
 }
+
+static void sim_let_go(Line *line) {
+        g_autofree char *answer = NULL;
+
+        (void) sim_socket_call(line->fd, "alrt-pin free", &answer);
+        sim_close(line);
+}
+
+/* The pin of the simulator's first chip. */
+int sim_line_hold_low(const char *path, Line **ret, GError **error) {
+        static const LineOperations operations = { .close = sim_let_go };
+        g_autofree char *answer = NULL;
+
+        _cleanup_(closep) int fd = sim_socket_connect(path, error);
+        if (fd < 0)
+                return fd;
+
+        int r = sim_socket_call(fd, "alrt-pin low", &answer);
+        if (r < 0)
+                return error_set(error, r, "Cannot hold ALRT low at %s: %s", path, g_strerror(-r));
+
+        Line *line = g_new(Line, 1);
+        *line = (Line){ .operations = &operations, .fd = take_fd(&fd) };
+
+        *ret = line;
+        return 0;
+}
