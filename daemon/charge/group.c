@@ -91,6 +91,12 @@ static Presence find_charger(Group *group) {
 
         if (charger->source.kind == CHARGER_PACK_VOLTAGE) {
                 view_all(group, false, views);
+
+                /* A pack that has not been looked for yet may be what lifts the rail. */
+                for (size_t i = 0; i < group->status.members.n; i++)
+                        if (!group->status.members.packs[i].battery->polled)
+                                views[i] = (PackView){ PACK_SILENT };
+
                 charger_set(charger, charger_from_voltages(charger->presence, &group->config->settings,
                                                            views, group->status.members.n));
         } else if (charger->watch) {
