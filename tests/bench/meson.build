@@ -10,3 +10,8 @@ benchmark(
   ),
   timeout: 900,
 )
+
+# It needs mallinfo2().
+if cc.has_function('mallinfo2')
+  benchmark('store', executable('bench-store', 'store.c', 'store-rig.c', dependencies: daemon_core), timeout: 900)
+endif
