@@ -1,6 +1,9 @@
 subdir('unit')
 subdir('bench')
 
+# For clang-tidy. The tests compile it themselves, without the sanitizers.
+shared_module('rough-board', 'integration/harness/rough-board.c', build_by_default: false)
+
 # Debian's modules belong to its own interpreter, whatever else is first on the path.
 python = find_program('/usr/bin/python3', 'python3', native: true, required: false)
 harness_imports = 'import pytest, gi; gi.require_version("UMockdev", "1.0")'

@@ -1,7 +1,8 @@
-/* Sessions and the summing up of samples, against sums done by hand. */
+/* Sessions and the summing up of samples, against sums done by hand; and the bound on what waits. */
 
 #include "daemon/policy/sample.h"
 #include "daemon/policy/session.h"
+#include "daemon/store/queries.h"
 
 #define STRETCHES_MAX 4
 
@@ -57,8 +58,8 @@ static void check_sessions(const SessionCase *c, bool with_counter) {
                 const Session *session = &g_array_index(found, Session, n);
 
                 /* Each end is uncertain by a poll. */
-                g_assert_cmpfloat_with_epsilon(session->charge_ah * 1000, c->mah[n], 2);
-                g_assert_cmpfloat_with_epsilon(session->energy_wh * 1000, c->mah[n] * 4, 8);
+                g_assert_cmpfloat(fabs(session->charge_ah * 1000 - c->mah[n]), <=, 2);
+                g_assert_cmpfloat(fabs(session->energy_wh * 1000 - c->mah[n] * 4), <=, 8);
                 g_assert_cmpint(session->direction, ==, c->mah[n] > 0 ? 1 : -1);
         }
         g_assert_cmpfloat(c->mah[n], ==, 0);
@@ -120,6 +121,44 @@ static void test_sum(void) {
         g_assert_cmpint(total.span_ms, ==, 9000);
 }
 
+#define N_UNWRITTEN 100000
+
+static void ignore_problem(void *userdata, const char *problem) {
+}
+
+static void take_only_row(void *userdata, const Answer *answer, const GError *error) {
+        g_assert_no_error(error);
+        g_assert_cmpuint(answer->rows->len, ==, 1);
+        *(Sample *) userdata = g_array_index(answer->rows, Sample, 0);
+}
+
+static void test_backlog_keeps_the_newest(void) {
+        g_autoptr(Mailbox) mailbox = NULL;
+        Sample total = {};
+        Store *store;
+
+        g_assert_cmpint(mailbox_new(&mailbox), ==, 0);
+        g_assert_cmpint(store_new("/dev/null/no-disk", mailbox, ignore_problem, NULL, &store), ==, 0);
+        store_place_pack(store, "main", "pack", "max17201");
+
+        for (int i = 1; i <= N_UNWRITTEN; i++) {
+                Sample sample =
+                        sample_from_reading(&(Reading){ .current_a = value_of(i * MICRO) }, i, 1, false);
+
+                store_add_sample(store, g_intern_string("pack"), &sample);
+        }
+
+        store_query(store, "main", &(Query){ TOPIC_SAMPLES, INT64_MIN, INT64_MAX, 1 }, take_only_row,
+                    &total);
+        store_free(store);
+        mailbox_dispatch(mailbox);
+
+        g_assert_cmpint(total.numbers[NUMBER_WATCHED_MS], >=, 6144);
+        g_assert_cmpint(total.numbers[NUMBER_WATCHED_MS], <=, 8192);
+        g_assert_cmpint(total.numbers[NUMBER_MAXIMA + RANGED_CURRENT_UA], ==, N_UNWRITTEN);
+        g_assert_true(total.after_gap);
+}
+
 int main(int argc, char **argv) {
         g_test_init(&argc, &argv, NULL);
 
@@ -129,6 +168,7 @@ int main(int argc, char **argv) {
                 g_test_add_data_func(path, &session_cases[i], test_sessions);
         }
         g_test_add_func("/samples/sum", test_sum);
+        g_test_add_func("/backlog/keeps-the-newest", test_backlog_keeps_the_newest);
 
         return g_test_run();
 }

@@ -29,13 +29,13 @@ __attribute__((constructor)) static void map_knobs(void) {
         close(fd);
 }
 
-int clock_gettime(clockid_t clock, struct timespec *ret) {
-        int r = (int) syscall(SYS_clock_gettime, clock, ret);
+int clock_gettime(clockid_t clock_id, struct timespec *tp) {
+        int r = (int) syscall(SYS_clock_gettime, clock_id, tp);
 
-        if (knobs && clock == CLOCK_REALTIME)
-                ret->tv_sec += knobs->realtime_shift_s;
-        if (knobs && clock == CLOCK_BOOTTIME)
-                ret->tv_sec += knobs->boottime_shift_s;
+        if (knobs && clock_id == CLOCK_REALTIME)
+                tp->tv_sec += knobs->realtime_shift_s;
+        if (knobs && clock_id == CLOCK_BOOTTIME)
+                tp->tv_sec += knobs->boottime_shift_s;
         return r;
 }
 
@@ -47,7 +47,7 @@ static int is_in_state_directory(int fd) {
 }
 
 /* SQLite writes with nothing else. */
-ssize_t pwrite64(int fd, const void *data, size_t size, off64_t offset) {
+ssize_t pwrite64(int fd, const void *buf, size_t n, off64_t offset) {
         if (knobs->disk != 0 && is_in_state_directory(fd)) {
                 knobs->n_held_up++;
                 while (knobs->disk == STALLED)
@@ -60,6 +60,6 @@ ssize_t pwrite64(int fd, const void *data, size_t size, off64_t offset) {
                 }
         }
 
-        struct iovec vector = { (void *) data, size };
+        struct iovec vector = { (void *) buf, n };
         return pwritev64(fd, &vector, 1, offset);
 }
