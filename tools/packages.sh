@@ -9,6 +9,8 @@ BUILD_PACKAGES=(
 DEMO_PACKAGES=(dbus-daemon)
 # systemd is here for busctl. The package does not change the machine's init.
 TEST_PACKAGES=(dbus-daemon gir1.2-umockdev-1.0 python3-gi python3-pytest python3-pytest-xdist systemd umockdev)
+# The stock daemon and clients that gauged's UPower service is compared with.
+TEST_PACKAGES+=(upower)
 LINT_PACKAGES=(clang-format clang-tidy flake8 mypy shellcheck)
 # To make and boot the guest.
 GUEST_HOST_PACKAGES=(cpio e2fsprogs kmod libelf1 make mmdebstrap qemu-system-x86 xz-utils)
@@ -30,7 +32,9 @@ package_is_installed() {
 
 # install_packages PACKAGE...: installs those that are missing.
 install_packages() {
-    local package missing=() apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=120)
+    local package missing=()
+    # With SYSTEMD_OFFLINE, systemctl does not start the services that the packages bring.
+    local apt=(env DEBIAN_FRONTEND=noninteractive SYSTEMD_OFFLINE=1 apt-get -qq -o DPkg::Lock::Timeout=120)
 
     if ! command -v apt-get >/dev/null; then
         echo "This system has no apt-get. Going on as if it had its equivalents of: $*" >&2

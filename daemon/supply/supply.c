@@ -83,11 +83,16 @@ static void on_grace_over(void *userdata) {
         poll_all(userdata);
 }
 
+/* Asked again after each wait: a charger or a reload may have called the action off. */
+static bool action_is_wanted(const Supply *supply) {
+        return supply->warning.level == LEVEL_ACTION && supply->status.action != CRITICAL_NONE;
+}
+
 static void on_saved(Manager *manager) {
         Supply *supply = &manager->supply;
 
         supply->acting = false;
-        if (supply->warning.level == LEVEL_ACTION)
+        if (action_is_wanted(supply))
                 logind_act(manager->logind, supply->status.action);
 }
 
@@ -103,7 +108,7 @@ void supply_action_failed(Supply *supply, CriticalAction action, const sd_bus_er
         log_error(NULL, "logind refuses %s: %s", critical_action_to_string(action),
                   error->message ?: error->name);
 
-        if (action != CRITICAL_POWER_OFF && supply->warning.level == LEVEL_ACTION)
+        if (action != CRITICAL_POWER_OFF && action_is_wanted(supply))
                 logind_act(supply->manager->logind,
                            logind_possible_action(supply->manager->logind, action - 1));
 }
