@@ -19,7 +19,8 @@ static Estimate step(Estimator *estimator, Poll poll, int64_t second) {
 }
 
 static void assert_near(Value value, double expected, double tolerance) {
-        g_assert_cmpfloat_with_epsilon(value_to_double(value, UNIT), expected, tolerance);
+        if (!G_APPROX_VALUE(value_to_double(value, UNIT), expected, tolerance))
+                g_test_fail_printf("%g is not %g", value_to_double(value, UNIT), expected);
 }
 
 static void test_jumps(void) {
