@@ -40,13 +40,13 @@ int chip_read_table(Chip *chip, Register reg, unsigned index, uint16_t *words, s
         return 0;
 }
 
-int chip_read_stable_at(Chip *chip, Register reg, unsigned index, uint16_t *ret) {
+int chip_read_address_stable(Chip *chip, uint16_t address, uint16_t *ret) {
         int32_t last = -1;
 
         for (unsigned i = 0; i < STABLE_READS_MAX; i++) {
                 uint16_t word;
 
-                int r = chip_read_words(chip, chip_address_of(chip, reg, index), &word, 1);
+                int r = chip_read_words(chip, address, &word, 1);
                 if (r < 0)
                         return r;
 
@@ -58,6 +58,10 @@ int chip_read_stable_at(Chip *chip, Register reg, unsigned index, uint16_t *ret)
         }
 
         return -EBADMSG;
+}
+
+int chip_read_stable_at(Chip *chip, Register reg, unsigned index, uint16_t *ret) {
+        return chip_read_address_stable(chip, chip_address_of(chip, reg, index), ret);
 }
 
 int chip_read_stable(Chip *chip, Register reg, uint16_t *ret) {

@@ -16,7 +16,10 @@ static int64_t voltage_step_nv(const Chip *chip) {
         return (chip_flag(chip, REG_NDESIGN_CAP, NDESIGN_CAP_VSCALE) ? 10 : 5) * MILLI;
 }
 
-int64_t max17332_room_voltage_nv(const Chip *chip) {
+int64_t chip_room_voltage_nv(const Chip *chip) {
+        if (!(chip->family->capabilities & CAPABILITY_PARALLEL))
+                return (4200 + 5 * signed_bits(chip->words[REG_NCHARGE_VOLTAGE], 15, 8)) * MILLI;
+
         return (chip_flag(chip, REG_NDESIGN_CAP, NDESIGN_CAP_VSCALE) ? 3700 : 4200) * MILLI +
                signed_bits(chip->words[REG_NCHARGE_VOLTAGE], 11, 4) * voltage_step_nv(chip);
 }
@@ -35,7 +38,7 @@ static int64_t zone_voltage_nv(const Chip *chip, unsigned zone) {
                                    cold1,
                                    cool };
 
-        return max17332_room_voltage_nv(chip) - drops[zone] * voltage_step_nv(chip);
+        return chip_room_voltage_nv(chip) - drops[zone] * voltage_step_nv(chip);
 }
 
 /* No register gives it. Each step ends at a voltage, and the chip goes on when the cell has reached that. */

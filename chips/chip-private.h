@@ -3,13 +3,16 @@
 /* The inside of a Chip, for the files of this folder. */
 
 #include "chips/alerts.h"
+#include "chips/catalog/catalog.h"
 #include "chips/control.h"
 #include "chips/family.h"
 #include "chips/lifelog.h"
+#include "chips/power.h"
 #include "chips/upkeep.h"
 
 #define ADDRESS_COUNT 0x200
 #define SECOND_ADDRESS_START 0x100
+#define NV_FIRST 0x180
 
 /* Turns each first I2C address into its second: 36h/0Bh, 76h/4Bh, 32h/0Fh, 72h/4Fh. */
 #define SECOND_ADDRESS_XOR 0x3d
@@ -69,6 +72,7 @@ struct Chip {
         int64_t cycles_anchor_percent;
 
         Manual manual;
+        bool is_rehearsal, parallel_is_ours;
         bool beating, charge_switched_off, charge_overridden;
 
         bool alerts_armed;
@@ -119,6 +123,7 @@ int chip_read_table(Chip *chip, Register reg, unsigned index, uint16_t *words, s
 /* Nothing on the bus has a checksum, so these read until two answers agree. The first also refreshes
  * 'words'. */
 int chip_read_stable(Chip *chip, Register reg, uint16_t *ret);
+int chip_read_address_stable(Chip *chip, uint16_t address, uint16_t *ret);
 int chip_read_stable_at(Chip *chip, Register reg, unsigned index, uint16_t *ret);
 
 /* write.c: only registers of the family's table can be named. These open the write protection as needed. */
@@ -129,15 +134,39 @@ int chip_write_verified(Chip *chip, Register reg, uint16_t word);
 int chip_update(Chip *chip, Register reg, uint16_t mask, uint16_t value);
 int chip_write_status(Chip *chip, uint16_t mask, uint16_t value);
 int chip_clear_status(Chip *chip, uint16_t flags);
-int chip_override_fets(Chip *chip, uint16_t mask, uint16_t value);
+int chip_update_comm_stat(Chip *chip, uint16_t mask, uint16_t value);
 
 typedef enum Command {
         COMMAND_NONE = 0x0000,
         COMMAND_SOFT_WAKEUP = 0x0090,
+        COMMAND_RECALL_ALL = 0xe001,
         COMMAND_RECALL_PAGE = 0xe200, /* with the page in the low byte */
+        COMMAND_MAC_ROM = 0x3500,
+        COMMAND_MAC = 0x3600,
+        COMMAND_STAGE_BEGIN = 0x3800,
+        COMMAND_STAGE_SECRET_ROM = 0x3900,
+        COMMAND_STAGE_SECRET = 0x3a00,
+        COMMAND_STAGE_MAC = 0x3c00,
+        COMMAND_STAGE_MAC_ROM = 0x3d00,
+
+        /* These need consent. */
+        COMMAND_FULL_RESET = 0x000f,
+        COMMAND_COPY = 0xe904,
+        COMMAND_LOCK = 0x6a00, /* with the locks in the low byte */
+        COMMAND_NEXT_SECRET = 0x3000,
+        COMMAND_NEXT_SECRET_ROM = 0x3300,
+        COMMAND_CLEAR_SECRET = 0x5a00,
+        COMMAND_LOCK_SECRET = 0x6000,
 } Command;
 
 int chip_command(Chip *chip, uint16_t command);
+int chip_command_with_consent(Chip *chip, uint16_t command, Consent *consent);
+int chip_spend_consent(Chip *chip, Consent *consent);
+
+/* For a word that the catalog lists as writable or as a setting. */
+int chip_write_address(Chip *chip, uint16_t address, uint16_t word);
+int chip_clear_nv_error(Chip *chip);
+int chip_write_i2c_command(Chip *chip, uint16_t word);
 
 /* Closes the write protection, if it is open. A function that writes holds a PROTECT_ON_RETURN(). */
 int chip_protect(Chip *chip);
@@ -185,7 +214,21 @@ void chip_decode_protector_details(const Chip *chip, ProtectorReading *ret);
 /* charger.c */
 void max1730x_decode_charger(const Chip *chip, Reading *reading);
 void max17332_decode_charger(const Chip *chip, Reading *reading);
-int64_t max17332_room_voltage_nv(const Chip *chip);
+int64_t chip_room_voltage_nv(const Chip *chip);
+
+/* nv.c and nv-hazards.c */
+int chip_nv_count_left(Chip *chip, NvCounter counter, unsigned total);
+int chip_nv_burn(Chip *chip, uint16_t command, Consent *consent, GError **error);
+const char *chip_nv_find_hazard(const Chip *chip, const Image *former, const Image *wanted);
+unsigned chip_lock_of(uint16_t address);
+
+/* power.c: the first half of a full reset, which reloads shadow RAM. */
+int chip_reset_memory(Chip *chip, Consent *consent);
+
+/* forecast.c and tuning.c */
+void chip_poll_dynamic_power(Chip *chip);
+void chip_decode_dynamic_power(const Chip *chip, DynamicPower *ret);
+const char *tuning_find_misfit(const TuningSettings *settings, const Part *part);
 
 /* max1733x.c */
 bool chip_may_be_too_cold_to_discharge(const Chip *chip);
@@ -205,5 +248,7 @@ int chip_identify(Chip *chip, GError **error);
 
 /* decode.c */
 void chip_decode(const Chip *chip, Reading *ret);
+/* For a dump of the nonvolatile pages alone. Yields whether they say anything. */
+bool chip_decode_stored(Chip *chip, Reading *ret);
 int chip_direction(const Chip *chip, Value current);
 void chip_decode_cells(const Chip *chip, unsigned n_cells, Reading *reading);

@@ -102,7 +102,8 @@ int chip_open(Bus *bus, const ChipOptions *options, Chip **ret, GError **error) 
         chip->options = *options;
         chip->info.address = options->address ?: CHIP_DEFAULT_ADDRESS;
         chip->info.warnings = g_ptr_array_new_with_free_func(g_free);
-        chip->bus_address = bus->is_recording ? BUS_RECORDED_ADDRESS : chip->info.address;
+        chip->bus_address =
+                bus->is_recording || bus->is_one_wire ? BUS_RECORDED_ADDRESS : chip->info.address;
 
         int r = claim(chip, chip->bus_address, error);
         if (r < 0)
@@ -120,7 +121,6 @@ int chip_open(Bus *bus, const ChipOptions *options, Chip **ret, GError **error) 
         if (r < 0)
                 return r;
 
-        chip->info.part = chip->part->name;
         chip->info.read_only |= options->read_only || chip->part->only_read || bus->is_recording;
         chip->info.capabilities = chip_part_capabilities(chip->part);
         decode_rom_id(chip, chip->info.serial);
@@ -183,6 +183,8 @@ int chip_read(Chip *chip, int64_t now_usec, Reading *ret, GError **error) {
         if (chip->words[REG_PROT_STATUS] != prot_status)
                 chip->slow_words_due_usec = 0;
 
+        if (!knows_anything_live(chip) && chip->bus->is_recording && chip_decode_stored(chip, ret))
+                return 0;
         if (!knows_anything_live(chip))
                 return error_set(error, -ENODATA,
                                  "No measurement can be read from the chip; a dump must hold registers "

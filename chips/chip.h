@@ -10,6 +10,24 @@
 typedef struct Chip Chip;
 typedef struct Part Part;
 
+typedef enum LedMode {
+        LED_UNSET,
+        LED_OFF,
+        LED_TIMER,
+        LED_BUTTON,
+        LED_ON,
+} LedMode;
+
+/* Zero, or unknown, leaves each as the chip has it. */
+typedef struct TuningSettings {
+        bool dynamic_power; /* its outputs are polled */
+        Value pack_resistance_ohm, system_resistance_ohm, system_minimum_v;
+        Value current_gain, current_offset_a;
+        Value hibernate; /* 0 or 1 */
+        unsigned led_count, led_brightness;
+        LedMode led_mode;
+} TuningSettings;
+
 /* What the owner says about a chip. Zero leaves each to the chip or to a default. */
 typedef struct ChipOptions {
         const Part *part;
@@ -22,6 +40,7 @@ typedef struct ChipOptions {
         bool among_others;   /* a second chip may have fallen back to its address */
         bool keep_parallel;  /* chip_put_back() leaves it waiting for a heartbeat */
         ModelSettings model;
+        TuningSettings tuning;
 } ChipOptions;
 
 /* Checks the options against each other and against the part, if that is named. */
@@ -52,6 +71,10 @@ typedef enum Capability {
         CAPABILITY_LIFE_LOG = BIT(6),
         CAPABILITY_CHARGER = BIT(7),  /* it has one, or prescribes for one */
         CAPABILITY_PARALLEL = BIT(8), /* and the logic for packs in parallel */
+        CAPABILITY_NONVOLATILE = BIT(9),
+        CAPABILITY_AUTHENTICATION = BIT(10),
+        CAPABILITY_DYNAMIC_POWER = BIT(11),
+        CAPABILITY_LEDS = BIT(12),
 } Capability;
 
 /* Those of a named part; all of them for NULL, which may turn out to be any. */

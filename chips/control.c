@@ -5,11 +5,8 @@
 
 #define CONFIG_MANCHG BIT(15)
 #define CONFIG2_BLOCKDIS BIT(0)
-#define COMM_STAT_CHGOFF BIT(8)
-#define COMM_STAT_DISOFF BIT(9)
 #define PROT_STATUS_BLOCKCHG BIT(7)
 #define NPROT_CFG_CMOVREN BIT(10)
-#define NNV_CFG1_CHECKSUM BIT(6)
 
 /* Of ProtStatus, leaving out what is no fault. Bit 1 is one only if it is not our own BlockDis. */
 #define CHARGE_FAULTS 0xdf60
@@ -126,6 +123,8 @@ static int apply_parallel(Chip *chip, const ControlOrders *orders) {
                 return blocked;
 
         int r = set_flag(chip, REG_PACK_CFG, NPACK_CFG_PAREN, orders->parallel);
+        if (r != 0)
+                chip->parallel_is_ours = orders->parallel;
         if (r >= 0 && !orders->parallel &&
             (r > 0 || chip_flag(chip, REG_PROT_STATUS, PROT_STATUS_BLOCKCHG))) {
                 int cleared = clear_block_chg(chip);
@@ -142,8 +141,8 @@ static int apply_switch(Chip *chip, bool off) {
         if (off == chip->charge_switched_off)
                 return 0;
 
-        int r = chip_override_fets(chip, COMM_STAT_CHGOFF,
-                                   off || chip->charge_overridden ? COMM_STAT_CHGOFF : 0);
+        int r = chip_update_comm_stat(chip, COMM_STAT_CHGOFF,
+                                      off || chip->charge_overridden ? COMM_STAT_CHGOFF : 0);
 
         /* After a failure it may be either, so count it as the one that needs undoing. */
         chip->charge_switched_off = r < 0 ? !off : off;
@@ -284,7 +283,7 @@ int chip_control_put_back(Chip *chip, bool keep_parallel) {
                 return 0;
 
         chip->charge_switched_off = chip->charge_overridden = chip->beating = false;
-        int switched = chip_override_fets(chip, COMM_STAT_CHGOFF | COMM_STAT_DISOFF, 0);
+        int switched = chip_update_comm_stat(chip, COMM_STAT_CHGOFF | COMM_STAT_DISOFF, 0);
 
         if (!(chip->family->capabilities & CAPABILITY_PARALLEL))
                 return switched;

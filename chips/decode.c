@@ -6,6 +6,7 @@
 #define DEFAULT_IDLE_NV (50 * MICRO)
 
 #define EMPTY_PERCENT_MAX (5 * UNIT)
+#define NNV_CFG0_ENDC BIT(4)
 #define NO_ESTIMATE 0xffff
 
 void chip_decode_cells(const Chip *chip, unsigned n_cells, Reading *reading) {
@@ -98,6 +99,27 @@ static Value multiply(Value a, Value b) {
                        : (Value){};
 }
 
+bool chip_decode_stored(Chip *chip, Reading *ret) {
+        /* In tenths of a microvolt hour across the resistor, by nDesignCap.QScale. */
+        static const int64_t packed_steps[] = { 125, 250, 500, 1000, 1250, 2000, 2500, 5000 };
+        uint16_t word = chip->words[REG_NDESIGN_CAP];
+        bool is_packed = chip->family->capabilities & CAPABILITY_PARALLEL;
+        bool is_used = is_packed || !chip_has(chip, REG_NNV_CFG0) ||
+                       (chip_read_stable(chip, REG_NNV_CFG0, NULL) >= 0 &&
+                        chip_flag(chip, REG_NNV_CFG0, NNV_CFG0_ENDC));
+
+        *ret = (Reading){ .sense_resistor_ohm = value_of(chip->sense_resistor_nohm) };
+        chip_decode_protector_details(chip, &ret->protector);
+
+        if (chip->known[REG_NDESIGN_CAP] && is_used)
+                ret->charge_design_ah = value_of(
+                        is_packed ? bits(word, 15, 6) * packed_steps[bits(word, 2, 0)] * 100 * UNIT /
+                                            chip->sense_resistor_nohm
+                                  : format_decode(FORMAT_CAPACITY, word, chip->sense_resistor_nohm));
+
+        return chip->known[REG_NDESIGN_CAP] || chip->known[REG_NRSENSE] || chip->info.serial[0];
+}
+
 void chip_decode(const Chip *chip, Reading *ret) {
         *ret = (Reading){ .sense_resistor_ohm = value_of(chip->sense_resistor_nohm) };
 
@@ -135,6 +157,7 @@ void chip_decode(const Chip *chip, Reading *ret) {
         ret->is_at_rest = chip_direction(chip, flow) == 0;
         ret->state = decode_state(chip, ret, flow);
 
+        chip_decode_dynamic_power(chip, &ret->dynamic_power);
         if (chip->family->decode_charger)
                 chip->family->decode_charger(chip, ret);
 }

@@ -68,6 +68,22 @@ typedef enum Register {
         REG_NCHG_CFG0,
         REG_NSTEP_VOLT,
 
+        REG_AT_RATE,
+        REG_AT_OUTPUTS,
+        REG_MAX_PEAK_POWER,
+        REG_SUS_PEAK_POWER,
+        REG_MPP_CURRENT,
+        REG_SPP_CURRENT,
+        REG_PACK_RESISTANCE,
+        REG_SYS_RESISTANCE,
+        REG_MIN_SYS_VOLTAGE,
+        REG_COFF,
+        REG_LED_CFG1,
+        REG_LED_CFG2,
+        REG_SHDN_TIMER,
+        REG_LOCK,
+        REG_SHA,
+
         REG_COMMAND,
         REG_COMM_STAT,
         REG_CONFIG,
@@ -151,10 +167,17 @@ typedef struct FlagSpan {
         unsigned first, count;
 } FlagSpan;
 
+/* A word of the window, after a recall command. */
+typedef struct NvCounter {
+        uint16_t command;
+        unsigned index;
+} NvCounter;
+
 typedef struct NvLayout {
         unsigned n_pages;
         uint16_t first_page_command;
         const FlagSpan *written, *valid;
+        NvCounter copies, secrets; /* the word before the first says whether the secret is locked */
         unsigned forecast_step_percent;
 } NvLayout;
 
@@ -192,6 +215,7 @@ struct Part {
         int64_t internal_sense_nohm; /* by which an internal shunt scales; 0 for an external one */
         int64_t physical_sense_nohm; /* what its datasheet says that it is, which must not enter a formula */
         int64_t current_alert_step_na; /* where that is not 400 uV over the sense resistor */
+        Capability extra_capabilities; /* beyond its family's */
         bool in_series_packs;
         bool only_read; /* known from dumps, not from a datasheet */
 };
@@ -207,6 +231,7 @@ extern const Family max1720x_family, max1726x_family, max1730x_family, max17320_
         [REG_CYCLES] = { 0x017, PACE_SLOW }, [REG_DESIGN_CAP] = { 0x018, PACE_SLOW },                       \
         [REG_TTF] = { 0x020, PACE_FAST }, [REG_DEV_NAME] = { DEV_NAME_ADDRESS, PACE_FAST },                 \
         [REG_FSTAT] = { 0x03d, PACE_FAST }, [REG_QH] = { 0x04d, PACE_FAST },                                \
+        [REG_AT_RATE] = { 0x004, PACE_ON_DEMAND }, [REG_AT_OUTPUTS] = { 0x0dd, PACE_ON_DEMAND, 3 },         \
         [REG_VALRT_TH] = { 0x001, PACE_ON_DEMAND }, [REG_TALRT_TH] = { 0x002, PACE_ON_DEMAND },             \
         [REG_SALRT_TH] = { 0x003, PACE_ON_DEMAND }, [REG_FULL_CAP_NOM] = { 0x023, PACE_ON_DEMAND },         \
         [REG_COMMAND] = { 0x060, PACE_ON_DEMAND }, [REG_STATUS2] = { 0x0b0, PACE_ON_DEMAND },               \
@@ -221,7 +246,8 @@ extern const Family max1720x_family, max1726x_family, max1730x_family, max17320_
 #define GAUGE_REGISTERS                                                                                     \
         [REG_TEMP] = { 0x008, PACE_FAST }, [REG_VCELL] = { 0x009, PACE_FAST },                              \
         [REG_CURRENT] = { 0x00a, PACE_FAST }, [REG_AVG_CURRENT] = { 0x00b, PACE_FAST },                     \
-        [REG_CONFIG] = { 0x01d, PACE_FAST }, [REG_QR_TABLE00] = { 0x012, PACE_ON_DEMAND },                  \
+        [REG_CONFIG] = { 0x01d, PACE_FAST }, [REG_COFF] = { 0x02f, PACE_ON_DEMAND },                        \
+        [REG_SHDN_TIMER] = { 0x03f, PACE_ON_DEMAND }, [REG_QR_TABLE00] = { 0x012, PACE_ON_DEMAND },         \
         [REG_QR_TABLE10] = { 0x022, PACE_ON_DEMAND }, [REG_QR_TABLE20] = { 0x032, PACE_ON_DEMAND },         \
         [REG_QR_TABLE30] = { 0x042, PACE_ON_DEMAND }, [REG_RCOMP0] = { 0x038, PACE_ON_DEMAND },             \
         [REG_TEMP_CO] = { 0x039, PACE_ON_DEMAND }, [REG_IALRT_TH] = { 0x0b4, PACE_ON_DEMAND },              \
@@ -241,7 +267,13 @@ extern const Family max1720x_family, max1726x_family, max1730x_family, max17320_
 
 /* What the two with a datasheet share beyond that. */
 #define PROTECTOR_SETTING_REGISTERS                                                                         \
-        [REG_CHARGING_CURRENT] = { 0x028, PACE_FAST }, [REG_CHARGING_VOLTAGE] = { 0x02a, PACE_FAST },       \
+        [REG_CHARGING_CURRENT] = { 0x028, PACE_FAST }, [REG_LOCK] = { 0x07f, PACE_ON_DEMAND },              \
+        [REG_SHA] = { 0x0c0, PACE_ON_DEMAND, 16 }, [REG_HIB_CFG] = { 0x1bb, PACE_ON_DEMAND },               \
+        [REG_MAX_PEAK_POWER] = { 0x0a4, PACE_ON_DEMAND }, [REG_SUS_PEAK_POWER] = { 0x0a5, PACE_ON_DEMAND }, \
+        [REG_PACK_RESISTANCE] = { 0x0a6, PACE_ON_DEMAND },                                                  \
+        [REG_SYS_RESISTANCE] = { 0x0a7, PACE_ON_DEMAND },                                                   \
+        [REG_MIN_SYS_VOLTAGE] = { 0x0a8, PACE_ON_DEMAND }, [REG_MPP_CURRENT] = { 0x0a9, PACE_ON_DEMAND },   \
+        [REG_SPP_CURRENT] = { 0x0aa, PACE_ON_DEMAND }, [REG_CHARGING_VOLTAGE] = { 0x02a, PACE_FAST },       \
         [REG_NBATT_STATUS] = { 0x1a8, PACE_SLOW }, [REG_NUV_PRT_TH] = { 0x1d0, PACE_SLOW },                 \
         [REG_NT_PRT_TH1] = { 0x1d1, PACE_SLOW }, [REG_NT_PRT_TH3] = { 0x1d2, PACE_SLOW },                   \
         [REG_NIPRT_TH1] = { 0x1d3, PACE_SLOW }, [REG_NT_PRT_TH2] = { 0x1d5, PACE_SLOW },                    \
@@ -266,9 +298,16 @@ extern const Family max1720x_family, max1726x_family, max1730x_family, max17320_
 #define CONFIG_AEN BIT(2)
 #define CONFIG_COMMSH BIT(6)
 #define CONFIG_SHDN BIT(7)
+#define CONFIG_TEX BIT(8)
 #define CONFIG_VS BIT(12)
 #define CONFIG_STICKY (CONFIG_VS | BIT(13) | BIT(14))
 
+#define CGAIN_UNITY 0x0400
+#define STATUS2_HIB BIT(1)
+#define COMM_STAT_NV_ERROR BIT(2)
+#define COMM_STAT_CHGOFF BIT(8)
+#define COMM_STAT_DISOFF BIT(9)
+#define NNV_CFG1_CHECKSUM BIT(6)
 #define STATUS_ALLOW_CHG_B BIT(5)
 #define PROT_STATUS_TOO_HOT BIT(14)
 #define PCKP_STEP_NV INT64_C(312500)

@@ -4,19 +4,21 @@
 
 /* Of two parts with the same DevName, the first is assumed. */
 static const Part parts[] = {
-        { "max17201", &max1720x_family },
-        { "max17205", &max1720x_family, .in_series_packs = true },
+        { "max17201", &max1720x_family, .extra_capabilities = CAPABILITY_AUTHENTICATION },
+        { "max17205", &max1720x_family, .in_series_packs = true,
+          .extra_capabilities = CAPABILITY_AUTHENTICATION },
         { "max17260", &max1726x_family, 0x4031 },
         { "max17261", &max1726x_family, 0x4033, .in_series_packs = true },
         { "max17262r", &max1726x_family, 0x4039, .internal_sense_nohm = 10 * MILLI,
           .physical_sense_nohm = 7 * MILLI, .current_alert_step_na = 80 * MILLI },
         { "max17262h", &max1726x_family, 0x4039, .internal_sense_nohm = 30 * MILLI,
           .current_alert_step_na = 80 * MILLI / 3 },
-        { "max17263", &max1726x_family, 0x4037, .in_series_packs = true },
-        { "max17301", &max1730x_family, 0x4065 },
-        { "max17302", &max1730x_family, 0x4066 },
+        { "max17263", &max1726x_family, 0x4037, .in_series_packs = true,
+          .extra_capabilities = CAPABILITY_LEDS },
+        { "max17301", &max1730x_family, 0x4065, .extra_capabilities = CAPABILITY_AUTHENTICATION },
+        { "max17302", &max1730x_family, 0x4066, .extra_capabilities = CAPABILITY_AUTHENTICATION },
         { "max17303", &max1730x_family, 0x4067 },
-        { "max17332", &max17332_family, 0x4130 },
+        { "max17332", &max17332_family, 0x4130, .extra_capabilities = CAPABILITY_AUTHENTICATION },
         /* The datasheet's 39.0625 uA and 0.125 mAh, not the 31.25 uA that it gives in one other place. */
         { "max20357", &max1726x_family, .internal_sense_nohm = 40 * MILLI,
           .physical_sense_nohm = 30 * MILLI },
@@ -65,7 +67,11 @@ Capability chip_part_capabilities(const Part *part) {
         if (!part)
                 return ~0U;
 
-        return part->family->capabilities | (part->family->nv ? CAPABILITY_LIFE_LOG : 0) |
+        return part->family->capabilities | part->extra_capabilities |
+               (part->family->nv ? CAPABILITY_LIFE_LOG | CAPABILITY_NONVOLATILE : 0) |
+               (!part->only_read && part->family->registers[REG_MAX_PEAK_POWER].pace
+                        ? CAPABILITY_DYNAMIC_POWER
+                        : 0) |
                (part->internal_sense_nohm ? CAPABILITY_INTERNAL_SENSING : 0) |
                (part->in_series_packs && !part->family->decode_voltages ? CAPABILITY_UNCOUNTED_CELLS : 0);
 }
@@ -184,6 +190,12 @@ int chip_identify(Chip *chip, GError **error) {
                         return r;
         } else if (r >= 0)
                 adopt_named_part(chip, dev_name);
+
+        /* The parts for 1-Wire differ in nothing else. */
+        chip->info.part = chip->part->name;
+        for (size_t i = 1; i < G_N_ELEMENTS(aliases) && chip->bus->is_one_wire; i++)
+                if (streq(aliases[i][1], chip->part->name))
+                        chip->info.part = aliases[i][0];
 
         chip->family = chip->part->family;
         for (Register reg = 0; reg < REG_COUNT; reg++)

@@ -4,7 +4,6 @@
 #include "chips/chip-private.h"
 
 #define CONFIG2_OVERLAYS (BIT(13) | BIT(12))
-#define STATUS2_HIB BIT(1)
 #define STATUS2_SN_READY BIT(8)
 
 #define TASK_USEC (360 * USEC_PER_MSEC)

@@ -13,10 +13,26 @@ static const FlagSpan max1720x_valid[] = { { 0xe2fc, 11, 5 }, { 0xe2fd, 0, 16 },
 static const FlagSpan protector_written[] = { { 0xe29c, 2, 13 }, {} };
 static const FlagSpan protector_valid[] = { { 0xe29c, 15, 1 }, { 0xe29d, 0, 12 }, {} };
 
-const NvLayout max1720x_nv = { 203, 0xe226, max1720x_written, max1720x_valid, .forecast_step_percent = 16 };
-const NvLayout max1730x_nv = { 100, 0xe22e, protector_written, protector_valid,
+const NvLayout max1720x_nv = { 203,
+                               0xe226,
+                               max1720x_written,
+                               max1720x_valid,
+                               { 0xe2fa, 0xd },
+                               { 0xe2fe, 0x6 },
+                               .forecast_step_percent = 16 };
+const NvLayout max1730x_nv = { 100,
+                               0xe22e,
+                               protector_written,
+                               protector_valid,
+                               { 0xe29b, 0xd },
+                               { 0xe29d, 0xd },
                                .forecast_step_percent = 25 };
-const NvLayout max17332_nv = { 100, 0xe22e, protector_written, protector_valid,
+const NvLayout max17332_nv = { 100,
+                               0xe22e,
+                               protector_written,
+                               protector_valid,
+                               { 0xe29b, 0xd },
+                               { 0xe29d, 0xd },
                                .forecast_step_percent = 16 };
 
 int chip_nv_check_supply(const Chip *chip, GError **error) {

@@ -3,7 +3,6 @@
 #include "chips/chip-private.h"
 
 #define ASSUMED_SENSE_NOHM (10 * MILLI)
-#define CGAIN_UNITY 0x0400
 
 const Quantity chip_sense_resistor_quantity = { DIMENSION_RESISTANCE, "mOhm", 100 * MICRO, UNIT };
 
@@ -46,6 +45,9 @@ int chip_options_check(const ChipOptions *options, GError **error) {
                                  part->name);
         if (options->series_cells > 1 && !part->in_series_packs)
                 return error_set(error, -EINVAL, "a %s measures one cell; remove SeriesCells=", part->name);
+        if (tuning_find_misfit(&options->tuning, part))
+                return error_set(error, -EINVAL, "a %s %s; remove those keys", part->name,
+                                 tuning_find_misfit(&options->tuning, part));
         if (options->model.copper_trace && part->internal_sense_nohm)
                 return error_set(error, -EINVAL, "a %s senses inside; remove CopperTrace=", part->name);
         if (options->detect_removal && !part->family->detects_removal)
@@ -137,6 +139,12 @@ int chip_apply_options(Chip *chip, GError **error) {
 
         if (chip_has(chip, REG_LEAK_CURR_REP) && chip_flag(chip, REG_NPROT_CFG2, NPROT_CFG2_CEEN))
                 chip->paces[REG_LEAK_CURR_REP] = PACE_SLOW;
+
+        if (tuning_find_misfit(&chip->options.tuning, chip->part))
+                chip_warn(chip, "A %s %s; ignoring those keys", chip->part->name,
+                          tuning_find_misfit(&chip->options.tuning, chip->part));
+        if (chip->options.tuning.dynamic_power && (chip->info.capabilities & CAPABILITY_DYNAMIC_POWER))
+                chip_poll_dynamic_power(chip);
 
         return adopt_model(chip, error);
 }

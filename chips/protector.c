@@ -75,9 +75,8 @@ static void decode_shared_thresholds(const Chip *chip, Value *t) {
 
 static void decode_max1730x_thresholds(const Chip *chip, Value *t) {
         const uint16_t *w = chip->words;
-        int64_t room_nv = (4200 + 5 * signed_bits(w[REG_NCHARGE_VOLTAGE], 15, 8)) * MILLI;
 
-        t[OVERVOLTAGE] = value_of(room_nv + bits(w[REG_NOV_PRT_TH], 7, 4) * 10 * MILLI);
+        t[OVERVOLTAGE] = value_of(chip_room_voltage_nv(chip) + bits(w[REG_NOV_PRT_TH], 7, 4) * 10 * MILLI);
         t[OVERVOLTAGE_RELEASE] = value_of(t[OVERVOLTAGE].nano - bits(w[REG_NOV_PRT_TH], 3, 0) * 10 * MILLI);
         t[PERMANENT_OVERVOLTAGE] = value_of(bits(w[REG_NV_PRT_TH2], 15, 8) * 20 * MILLI);
         t[OVERCHARGE] = amps_of(chip, signed_bits(w[REG_NIPRT_TH1], 15, 8) * 400 * MICRO);
@@ -99,7 +98,7 @@ static void decode_max17332_thresholds(const Chip *chip, Value *t) {
         if (w[REG_NUV_PRT_TH] & BIT(9))
                 t[UNDERVOLTAGE] = (Value){};
 
-        t[OVERVOLTAGE] = value_of(max17332_room_voltage_nv(chip) + bits(over, 10, 6) * 5 * MILLI);
+        t[OVERVOLTAGE] = value_of(chip_room_voltage_nv(chip) + bits(over, 10, 6) * 5 * MILLI);
         t[OVERVOLTAGE_RELEASE] = value_of(t[OVERVOLTAGE].nano - bits(over, 5, 0) * 5 * MILLI);
         t[PERMANENT_OVERVOLTAGE] =
                 value_of(t[OVERVOLTAGE].nano +

@@ -158,6 +158,11 @@ int chip_put_back(Chip *chip, GError **error) {
 
         int r = takes_model(chip) ? max1726x_put_back(chip)
                                   : chip_control_put_back(chip, chip->options.keep_parallel);
+        /* A temperature that nobody supplies any more would stand still. */
+        if (r >= 0 && !chip->family->protector_bits && chip_flag(chip, REG_CONFIG, CONFIG_TEX) &&
+            !(chip->model && (chip->model->words[REG_CONFIG] & CONFIG_TEX)))
+                r = chip_update(chip, REG_CONFIG, CONFIG_TEX, 0);
+
         int protected = chip_protect(chip);
         if (r >= 0)
                 r = protected;

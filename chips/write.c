@@ -3,8 +3,9 @@
 #include "chips/chip-private.h"
 
 #define TRIES 3
+#define I2C_CMD_ADDRESS 0x12b
 
-#define COMM_STAT_FET_OVERRIDES (BIT(9) | BIT(8))
+#define COMM_STAT_FET_OVERRIDES (COMM_STAT_DISOFF | COMM_STAT_CHGOFF)
 #define COMM_STAT_PROTECTION 0x00f9
 
 static int transfer(Chip *chip, uint16_t address, uint16_t word) {
@@ -29,7 +30,7 @@ static int set_protection_once(Chip *chip, uint16_t protection) {
         if (r < 0 || (word & COMM_STAT_PROTECTION) == protection)
                 return r;
 
-        word = (word & COMM_STAT_FET_OVERRIDES) | protection;
+        word = (word & (COMM_STAT_FET_OVERRIDES | COMM_STAT_NV_ERROR)) | protection;
         r = transfer(chip, address, word);
         if (r >= 0)
                 r = transfer(chip, address, word);
@@ -69,33 +70,80 @@ int chip_protect(Chip *chip) {
         return r;
 }
 
-int chip_write_at(Chip *chip, Register reg, unsigned index, uint16_t word) {
-        g_assert(reg != REG_COMMAND);
+static int write_word(Chip *chip, uint16_t address, uint16_t word) {
+        g_assert(address != chip_address_of(chip, REG_COMMAND, 0));
 
         int r = unprotect(chip);
         if (r < 0)
                 return r;
 
-        r = transfer(chip, chip_address_of(chip, reg, index), word);
+        r = transfer(chip, address, word);
         for (unsigned i = 1; i < TRIES && worth_another_try(r); i++)
-                r = transfer(chip, chip_address_of(chip, reg, index), word);
+                r = transfer(chip, address, word);
 
         return r;
+}
+
+int chip_write_at(Chip *chip, Register reg, unsigned index, uint16_t word) {
+        return write_word(chip, chip_address_of(chip, reg, index), word);
+}
+
+int chip_write_address(Chip *chip, uint16_t address, uint16_t word) {
+        const CatalogEntry *entry = catalog_find(chip->part, address);
+
+        return entry && (entry->access == ACCESS_WRITE || entry->access == ACCESS_SETTING)
+                       ? write_word(chip, address, word)
+                       : -EINVAL;
+}
+
+int chip_write_i2c_command(Chip *chip, uint16_t word) {
+        return chip->info.capabilities & CAPABILITY_PARALLEL ? write_word(chip, I2C_CMD_ADDRESS, word)
+                                                             : -EINVAL;
 }
 
 int chip_write(Chip *chip, Register reg, uint16_t word) {
         return chip_write_at(chip, reg, 0, word);
 }
 
-/* The gate before the command register: harmless words stand next to fatal ones there. Nothing is retried.
- */
-int chip_command(Chip *chip, uint16_t command) {
-        if (command != COMMAND_NONE && command != COMMAND_SOFT_WAKEUP &&
-            !(chip->family->nv && (command & 0xff00) == COMMAND_RECALL_PAGE))
+static bool is_harmless(const Chip *chip, uint16_t command) {
+        switch (command) {
+        case COMMAND_NONE:
+        case COMMAND_SOFT_WAKEUP:
+                return !chip->family->nv;
+        case COMMAND_MAC:
+        case COMMAND_MAC_ROM:
+        case COMMAND_STAGE_BEGIN:
+        case COMMAND_STAGE_SECRET:
+        case COMMAND_STAGE_SECRET_ROM:
+        case COMMAND_STAGE_MAC:
+        case COMMAND_STAGE_MAC_ROM:
+                return chip->info.capabilities & CAPABILITY_AUTHENTICATION;
+        default:
+                return chip->family->nv &&
+                       (command == COMMAND_RECALL_ALL || (command & 0xff00) == COMMAND_RECALL_PAGE);
+        }
+}
+
+int chip_spend_consent(Chip *chip, Consent *consent) {
+        if (!consent || consent->chip != chip)
                 return -EINVAL;
 
-        int r = unprotect(chip);
+        consent->chip = NULL;
+        return 0;
+}
+
+/* The gate before the command register: harmless words stand next to fatal ones there. Nothing is retried.
+ */
+int chip_command_with_consent(Chip *chip, uint16_t command, Consent *consent) {
+        int r = is_harmless(chip, command) ? 0 : chip_spend_consent(chip, consent);
+        if (r >= 0)
+                r = unprotect(chip);
+
         return r < 0 ? r : transfer(chip, chip_address_of(chip, REG_COMMAND, 0), command);
+}
+
+int chip_command(Chip *chip, uint16_t command) {
+        return chip_command_with_consent(chip, command, NULL);
 }
 
 /* The chip's own update may overwrite a write. */
@@ -149,7 +197,7 @@ int chip_clear_status(Chip *chip, uint16_t flags) {
         return chip_write_status(chip, flags, 0);
 }
 
-int chip_override_fets(Chip *chip, uint16_t mask, uint16_t value) {
+int chip_update_comm_stat(Chip *chip, uint16_t mask, uint16_t value) {
         for (unsigned i = 0;; i++) {
                 uint16_t word;
 
@@ -163,4 +211,8 @@ int chip_override_fets(Chip *chip, uint16_t mask, uint16_t value) {
                 if (r < 0)
                         return r;
         }
+}
+
+int chip_clear_nv_error(Chip *chip) {
+        return chip_update_comm_stat(chip, COMM_STAT_NV_ERROR, 0);
 }

@@ -62,6 +62,12 @@ typedef struct ChargerReading {
         Value step, target_current_a, target_voltage_v;
 } ChargerReading;
 
+/* What the battery can give for 10 ms and for 10 s, as magnitudes. */
+typedef struct DynamicPower {
+        Value peak_w, sustained_w, peak_a, sustained_a;
+        const char *problem;
+} DynamicPower;
+
 typedef struct Reading {
         State state;
         Value percentage;
@@ -93,6 +99,7 @@ typedef struct Reading {
 
         ProtectorReading protector;
         ChargerReading charger;
+        DynamicPower dynamic_power;
 } Reading;
 
 /* The public names of a Reading's single values. */

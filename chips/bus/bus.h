@@ -24,6 +24,7 @@ typedef struct BusOperations {
 struct Bus {
         const BusOperations *operations;
         bool can_burst;
+        bool is_one_wire;  /* to one chip, which is then at BUS_RECORDED_ADDRESS too */
         bool is_recording; /* of one chip, which is at BUS_RECORDED_ADDRESS wherever it was */
 };
 
@@ -41,5 +42,6 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Bus, bus_close)
 
 /* The kinds of bus, for bus_open(). */
 int i2c_bus_open(const char *device, Bus **ret, GError **error);
+int w1_bus_open(const char *slave, Bus **ret, GError **error);
 int dump_bus_open(const char *path, Bus **ret, GError **error);
 int sim_bus_open(const char *socket, Bus **ret, GError **error);

@@ -187,7 +187,7 @@ static int dump_read(Bus *base, uint8_t address, uint8_t reg, uint16_t *words, s
         const Dump *dump = &((DumpBus *) base)->dump;
         unsigned table = address == BUS_RECORDED_ADDRESS ? 0 : 1;
 
-        if (!dump->has_table[table])
+        if (!dump->has_table[table] && table > 0)
                 return -ENXIO;
         if (!dump->known[table][reg])
                 return -EIO;

@@ -33,6 +33,7 @@ typedef struct Command {
                            .options = (entries),                                                            \
                            .run = (function) })
 
+extern const Command command_address;
 extern const Command command_alert;
 extern const Command command_backup;
 extern const Command command_charge;

@@ -28,6 +28,7 @@ static const Command program = {
                         &command_group,
                         &command_learned,
                         &command_probe,
+                        &command_address,
                         NULL,
                 },
 };

@@ -4,6 +4,7 @@ gaugectl = executable(
   'battery-text.c',
   'call.c',
   'command.c',
+  'commands/address.c',
   'commands/alert.c',
   'commands/backup.c',
   'commands/charge.c',
@@ -34,6 +35,6 @@ gaugectl = executable(
   'properties.c',
   'query.c',
   'terminal.c',
-  dependencies: [chips, client, dependency('json-glib-1.0', version: '>= 1.6')],
+  dependencies: [chips, client, gpio, dependency('json-glib-1.0', version: '>= 1.6')],
   install: true,
 )
