@@ -60,7 +60,7 @@ static Board *board_for(const Scenario *s) {
                 };
                 board_add(board, pack);
                 for (unsigned cycle = 0; cycle < s->packs[i].cycles; cycle++)
-                        pack_age(pack);
+                        pack_cycle(pack, 1);
         }
 
         board->quirks.timer_restarts = s->timer_restarts;
