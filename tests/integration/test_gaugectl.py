@@ -61,7 +61,7 @@ def test_colour_only_on_a_terminal(gaugectl, cold_and_absent):
 def test_choosing_a_battery(gaugectl, cold_and_absent):
     assert re.search(r"cold.*spare", gaugectl("history", status=2).stderr)
     assert re.search(r"warm.*cold", gaugectl("history", "warm", status=1).stderr, re.DOTALL)
-    assert re.search(r"3\.51", gaugectl("history", "cold").stdout)
+    assert re.search(r"3\.51", gaugectl("history", "cold", "--format=table").stdout)
     assert gaugectl.json("history", "spare")["samples"] == []
 
 
