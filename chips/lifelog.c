@@ -98,6 +98,22 @@ static void decode_cycles(const Chip *chip, uint16_t word, LogPage *page) {
                                  : word * step);
 }
 
+static void decode_extremes(const Chip *chip, const uint16_t *words, Value *values) {
+        /* The MAX17332 leaves the factory with zeros in all three, which no running gauge would record. */
+        if (chip_flag(chip, REG_NNV_CFG2, NV_CFG2_ENMMV) && words[WORD_MAX_MIN_VOLT] == 0)
+                return;
+
+        if (chip_flag(chip, REG_NNV_CFG2, NV_CFG2_ENMMV))
+                format_decode_extremes(FORMAT_VOLTAGE, words[WORD_MAX_MIN_VOLT], 0,
+                                       &values[LOG_VOLTAGE_MIN_V], &values[LOG_VOLTAGE_MAX_V]);
+        if (chip_flag(chip, REG_NNV_CFG2, NV_CFG2_ENMMC))
+                format_decode_extremes(FORMAT_CURRENT, words[WORD_MAX_MIN_CURR], chip->sense_resistor_nohm,
+                                       &values[LOG_CURRENT_MIN_A], &values[LOG_CURRENT_MAX_A]);
+        if (chip_flag(chip, REG_NNV_CFG2, NV_CFG2_ENMMT))
+                format_decode_extremes(FORMAT_TEMPERATURE, words[WORD_MAX_MIN_TEMP], 0,
+                                       &values[LOG_TEMPERATURE_MIN_C], &values[LOG_TEMPERATURE_MAX_C]);
+}
+
 /* A word whose enable is clear is the pack maker's own memory. */
 static void decode_page(const Chip *chip, LogPage *page) {
         const uint16_t *words = page->words;
@@ -116,15 +132,7 @@ static void decode_page(const Chip *chip, LogPage *page) {
                 values[LOG_TEMPERATURE_C] = value_of((int8_t) (words[WORD_VOLT_TEMP] << 1) * UNIT);
         }
 
-        if (chip_flag(chip, REG_NNV_CFG2, NV_CFG2_ENMMV))
-                format_decode_extremes(FORMAT_VOLTAGE, words[WORD_MAX_MIN_VOLT], 0,
-                                       &values[LOG_VOLTAGE_MIN_V], &values[LOG_VOLTAGE_MAX_V]);
-        if (chip_flag(chip, REG_NNV_CFG2, NV_CFG2_ENMMC))
-                format_decode_extremes(FORMAT_CURRENT, words[WORD_MAX_MIN_CURR], chip->sense_resistor_nohm,
-                                       &values[LOG_CURRENT_MIN_A], &values[LOG_CURRENT_MAX_A]);
-        if (chip_flag(chip, REG_NNV_CFG2, NV_CFG2_ENMMT))
-                format_decode_extremes(FORMAT_TEMPERATURE, words[WORD_MAX_MIN_TEMP], 0,
-                                       &values[LOG_TEMPERATURE_MIN_C], &values[LOG_TEMPERATURE_MAX_C]);
+        decode_extremes(chip, words, values);
 
         if (chip->family->protector_bits)
                 chip_name_failures(words[WORD_BATT_STATUS], page->failures);
