@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from harness.alerts import ALERTS, stored_events
-from harness.daemon import NAME, battery_path, config, simulated
+from harness.daemon import NAME, ROOT, battery_path, config, section, simulated
 from harness.polkit import Polkit
 from harness.waiting import TIMEOUT
 
@@ -15,6 +15,8 @@ pytestmark = pytest.mark.skipif(os.geteuid() != 0, reason="only root can become 
 
 NOBODY = 65534
 SETTINGS, IRREVERSIBLE = "org.gauged.change-settings", "org.gauged.irreversible"
+CHARGING = "org.gauged.control-charging"
+CHARGER, GROUP = f"{NAME}.Charger", f"{NAME}.Group"
 CHANGES = [
     (SETTINGS, ALERTS, "SetLimits", "a{sd}", "1", "charge-low", "10"),
     (SETTINGS, ALERTS, "ResetLimits"),
@@ -22,6 +24,14 @@ CHANGES = [
     (SETTINGS, f"{NAME}.Learned", "Restore", "x", "0"),
     (SETTINGS, f"{NAME}.Learned", "Import", "ssda{sq}b", "pack", "model", "0", "0", "true"),
     (IRREVERSIBLE, f"{NAME}.Learned", "Forget"),
+    (CHARGING, CHARGER, "SetManual", "ddu", "0.1", "4", "0"),
+    (CHARGING, CHARGER, "ClearManual"),
+    (CHARGING, CHARGER, "SetLimit", "dd", "80", "70"),
+    (CHARGING, CHARGER, "EnableLimit", "b", "true"),
+    (CHARGING, CHARGER, "ChargeFullOnce"),
+    (CHARGING, GROUP, "Pause"),
+    (CHARGING, GROUP, "Resume"),
+    (CHARGING, GROUP, "SetChargerOnline", "b", "true"),
 ]
 
 # Prints a line for each refusal, and stays connected.
@@ -40,6 +50,13 @@ GLib.MainLoop().run()
 @pytest.fixture
 def gauged(daemon, simulator):
     return daemon(config(simulated(simulator("max17260"))))
+
+
+@pytest.fixture
+def grouped(daemon, simulator):
+    """A daemon that has every method in CHANGES."""
+    return daemon(config(simulated(simulator("max17332")), simulated(simulator("max17332"), "other"),
+                         section("Group both", Batteries="main;other", ChargerOnline="dbus")))
 
 
 @pytest.fixture
@@ -71,8 +88,9 @@ def finish(process, status):
     return output
 
 
-def busctl(*call):
-    return "busctl", "call", NAME, battery_path("main"), *call
+def busctl(interface, *call):
+    path = f"{ROOT}/groups/both" if interface == GROUP else battery_path("main")
+    return "busctl", "call", NAME, path, interface, *call
 
 
 def limits(gauged):
@@ -85,17 +103,17 @@ def test_anyone_may_read(gauged, unprivileged, polkit):
     assert polkit.waiting() == []
 
 
-def test_without_polkit_only_root_may_change(gauged, unprivileged, gaugectl):
+def test_without_polkit_only_root_may_change(grouped, unprivileged, gaugectl):
     gaugectl("alert", "--charge-low", "20%")
 
     for _, *call in CHANGES:
         finish(unprivileged(*busctl(*call)), 1)
     output = finish(unprivileged("gaugectl", "alert", "--charge-low", "10%"), 1)
     assert "polkit is not running" in output and "sudo" in output
-    assert limits(gauged) == {"charge-low": 20}
+    assert limits(grouped) == {"charge-low": 20}
 
 
-def test_each_change_asks_for_its_action(gauged, unprivileged, polkit, gaugectl):
+def test_each_change_asks_for_its_action(grouped, unprivileged, polkit, gaugectl):
     gaugectl("alert", "--charge-low", "20%")
     assert polkit.waiting() == []
 
@@ -106,7 +124,7 @@ def test_each_change_asks_for_its_action(gauged, unprivileged, polkit, gaugectl)
         question.answer(False)
         finish(caller, 1)
 
-    assert limits(gauged) == {"charge-low": 20}
+    assert limits(grouped) == {"charge-low": 20}
 
 
 def test_only_a_yes_allows(gauged, unprivileged, polkit):
@@ -162,4 +180,4 @@ def test_battery_or_daemon_goes_while_polkit_thinks(gauged, unprivileged, polkit
     gauged.stop()
 
     output = "".join(finish(caller, 1) for caller in callers)
-    assert "no longer configured" in output
+    assert "no longer configured" in output and "stopping" in output
