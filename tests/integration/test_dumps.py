@@ -44,13 +44,15 @@ def test_probe_bus(gaugectl, fake_i2c, name, smbus_only):
     assert i2c.transfers and not i2c.writes
 
 
-@pytest.mark.parametrize("name", dumps.NONVOLATILE_ONLY)
-def test_nonvolatile_pages_alone_are_explained(gaugectl, name):
+@pytest.mark.parametrize("name, rom_id", dumps.NONVOLATILE_ONLY.items())
+def test_nonvolatile_pages_alone_give_what_they_hold(gaugectl, name, rom_id):
     dump = Dump(name)
-    result = gaugectl("probe", "--dump", dump.path, "--chip", dump.chip, "--json", status=1)
+    battery = gaugectl.json("probe", "--dump", dump.path, "--chip", dump.chip)
 
-    assert result.stdout == ""
-    assert "000h-0FFh" in result.stderr
+    dump.check(battery)
+    assert battery["sense_resistor_mohm"] == dump.rsense_mohm
+    assert battery["serial"] == rom_id
+    assert battery["percentage"] is None
 
 
 def busctl_property(bus, name):

@@ -81,7 +81,8 @@ class Dump:
 
 
 MADE_UP = sorted(path.stem for path in DATA.glob("*.dump"))
-NONVOLATILE_ONLY = ["real-max17320-3", "real-max17332-1"]
+# With their ROM IDs: the words 1BFh down to 1BCh, where the dump has them.
+NONVOLATILE_ONLY = {"real-max17320-3": None, "real-max17332-1": "E200000000003226"}
 # Without the outside data, one name stands for them all and is reported as skipped.
 REAL = sorted({path.stem for path in OUTSIDE_DATA.glob("dumps/real-*.dump")} - set(NONVOLATILE_ONLY)
               | {"real-max17330-1"})
