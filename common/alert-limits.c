@@ -1,16 +1,11 @@
 #include "common/alert-limits.h"
 
 const char *const limit_names[LIMIT_COUNT + 1] = {
-        [LIMIT_VOLTAGE_LOW] = "voltage-low",
-        [LIMIT_VOLTAGE_HIGH] = "voltage-high",
-        [LIMIT_CURRENT_LOW] = "current-low",
-        [LIMIT_CURRENT_HIGH] = "current-high",
-        [LIMIT_TEMPERATURE_LOW] = "temperature-low",
-        [LIMIT_TEMPERATURE_HIGH] = "temperature-high",
-        [LIMIT_CHARGE_LOW] = "charge-low",
-        [LIMIT_CHARGE_HIGH] = "charge-high",
-        [LIMIT_OVERCURRENT] = "overcurrent",
-        [LIMIT_SHORT_CIRCUIT] = "short-circuit",
+        [LIMIT_VOLTAGE_LOW] = "voltage-low",         [LIMIT_VOLTAGE_HIGH] = "voltage-high",
+        [LIMIT_CURRENT_LOW] = "current-low",         [LIMIT_CURRENT_HIGH] = "current-high",
+        [LIMIT_TEMPERATURE_LOW] = "temperature-low", [LIMIT_TEMPERATURE_HIGH] = "temperature-high",
+        [LIMIT_CHARGE_LOW] = "charge-low",           [LIMIT_CHARGE_HIGH] = "charge-high",
+        [LIMIT_OVERCURRENT] = "overcurrent",         [LIMIT_SHORT_CIRCUIT] = "short-circuit",
         [LIMIT_PERCENT_STEP] = "percent-step",
 };
 
