@@ -36,6 +36,14 @@ static bool is_misplaced(const Group *group, const Battery *battery) {
         return battery->shares_address;
 }
 
+static Value discharge_limit_of(const ProtectorReading *protector) {
+        if (!protector->thresholds.names)
+                return (Value){};
+
+        int i = word_parse("overdischarge_a", protector->thresholds.names, NULL);
+        return i < 0 ? (Value){} : protector->thresholds.values[i];
+}
+
 static PackView view_of(const Group *group, const Battery *battery, bool online) {
         const BatteryStatus *status = &battery->status;
         const ControlState *levers = &status->details.control;
@@ -66,6 +74,7 @@ static PackView view_of(const Group *group, const Battery *battery, bool online)
                 .resistance_nohm = reading->resistance_ohm,
                 .own_current_na = levers->own_current_a,
                 .termination_na = levers->termination_a,
+                .discharge_limit_na = discharge_limit_of(&reading->protector),
                 .full = levers->full,
                 .at_limit = battery->charge.holding,
                 .charge_fault = levers->charge_fault,

@@ -1,5 +1,6 @@
 """The daemon and gaugectl with two unequal packs on the simulator's rail, in real time."""
 
+import signal
 import subprocess
 
 import pytest
@@ -31,6 +32,9 @@ class Board:
 
     def bits(self, register, mask):
         return [int(self.sim.command(f"{pack} peek {register:03x}"), 16) & mask for pack in PACKS]
+
+    def currents(self):
+        return [float(self.sim.command(f"{pack} get current")) for pack in PACKS]
 
     def wait_for_parallel(self, enabled):
         wait_until(lambda: self.bits(N_PACK_CFG, PAR_EN) == [PAR_EN * enabled] * 2, f"ParEn={enabled}")
@@ -115,6 +119,31 @@ def test_after_a_crash_charging_stops_until_restore(board, binaries):
     assert b.bits(N_PACK_CFG, PAR_EN) == b.bits(PROT_STATUS, BLOCK_CHG | BLOCK_DIS) == [0, 0]
 
 
+@pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGSTOP], ids=["killed", "stopped"])
+def test_without_the_daemon_packs_stop_charging_and_feed_the_system(board, cleanup, blow):
+    b = board()
+    b.plug()
+    cleanup.callback(b.gauged.kill)
+    b.gauged.process.send_signal(blow)
+
+    wait_until(lambda: b.bits(PROT_STATUS, BLOCK_CHG | BLOCK_DIS) == [BLOCK_CHG] * 2, "the chips' timeout")
+    assert max(b.currents()) <= 0
+
+    run(b.sim, "set source off", "set load 1A", "advance 10s")
+    assert max(b.currents()) <= 0
+    assert sum(b.currents()) == pytest.approx(-1, abs=0.01)
+    assert get(b.sim, "brownouts") == 0
+
+
+def test_no_block_if_the_peak_load_would_trip_the_lowest_pack(board):
+    """The factory's ODCP is 32 mV, or 3.2 A. The cell's voltage would allow this load."""
+    b = board(PeakLoad="3.3A", SystemVoltage="3V")
+    run(b.sim, "set source 4.3V")
+    b.online_file.write_text("1\n")
+    wait_until(lambda: "could not carry" in b.group()["packs"][1]["reason"], b.group)
+    assert b.bits(PROT_STATUS, BLOCK_DIS) == [0, 0]
+
+
 def test_lease_ends_with_its_holder(board, gaugectl, tmp_path):
     b = board(ChargerOnline="dbus")
     run(b.sim, "set source 4.3V")
@@ -140,7 +169,8 @@ def test_reset_and_loss_of_a_pack(board):
     b.plug()
     run(b.sim, "@76 reset")
     b.wait_for_parallel(True)
-    b.wait_for_flow()
+    b.wait_until_charging()
+    assert not b.gauged.log_lines("cannot feed all")
 
     run(b.sim, "@36 unplug")
     wait_until(lambda: b.group()["packs"][0]["role"] == "absent", "the left pack to be missed")
