@@ -1,6 +1,5 @@
 #include "simulator/access.h"
 
-#include "simulator/nonvolatile.h"
 #include "simulator/protection.h"
 
 #define WORD_ONLY_FIRST 0x100
@@ -34,12 +33,13 @@ static bool is_sbs_block(const Chip *chip, unsigned reg) {
 
 static void run_command(Chip *chip, uint16_t command) {
         if (command == COMMAND_RESET) {
+                (void) programming_check_idle(chip, "reset");
                 chip_reset(chip);
                 protection_after_reset_command(chip);
         } else if (chip->part->family->model_in_ram)
                 hibernation_command(chip, command);
         else
-                nonvolatile_command(chip, command);
+                programming_command(chip, command);
 }
 
 static void write_word(Chip *chip, unsigned reg, uint16_t word) {
@@ -52,10 +52,14 @@ static void write_word(Chip *chip, unsigned reg, uint16_t word) {
 
         chip->words[reg] = family->write ? family->write(chip, reg, word) : word;
 
+        if (reg == REG_COMM_STAT)
+                chip_set_bit(chip, reg, COMM_STAT_NV_BUSY, chip->programming.done_ns != 0);
         if (reg == REG_COMMAND)
                 run_command(chip, word);
-        if (reg == family->map.config2 && (word & family->restart_command))
+        if (reg == family->map.config2 && (word & family->restart_command)) {
+                (void) programming_check_idle(chip, "restart");
                 chip->restart_ns = chip->now_ns + RESTART_NS;
+        }
 }
 
 static uint16_t read_word(Chip *chip, unsigned reg) {
@@ -88,6 +92,7 @@ bool chip_transfer(Chip *chip, const Transfer *transfer) {
         for (size_t i = 1; i + 1 < transfer->n_written && reg <= last; i += 2, reg++)
                 write_word(chip, reg, (uint16_t) (transfer->written[i] | transfer->written[i + 1] << 8));
 
+        sha_check_read(chip, reg, (transfer->n_read + 1) / 2);
         if (reg > WORD_ONLY_LAST)
                 lifelog_check_read(chip, reg, (transfer->n_read + 1) / 2);
         for (size_t i = 0; i < transfer->n_read && reg + i / 2 <= last; i++)

@@ -47,6 +47,7 @@ void chip_power_up(Chip *chip, const Cell *cell, bool unconfigured) {
         gauge_configure(chip, cell);
         family->configure(chip, cell);
         nonvolatile_copy(chip);
+        memcpy(chip->nv.checksummed, chip->nv.words, sizeof(chip->nv.words));
         lifelog_append(chip); /* the factory's page */
 
         if (unconfigured) {
@@ -87,6 +88,8 @@ void chip_reset(Chip *chip) {
         chip->nv.resets++;
         chip->saves = 0;
         chip->recall = (Recall){};
+        chip->programming = (Programming){};
+        chip->sha = (Sha){};
         if (family->life_log)
                 memset(&chip->words[family->life_log->window], 0, PAGE_WORDS * sizeof(chip->words[0]));
 
@@ -129,6 +132,8 @@ void chip_elapse(Chip *chip, const Cell *cell, int64_t duration_ns) {
         chip->now_ns += duration_ns;
 
         lifelog_elapse(chip);
+        programming_elapse(chip);
+        sha_elapse(chip);
         if (chip_take_deadline(chip, &chip->shutdown_ns))
                 chip_reset(chip);
         if (chip_take_deadline(chip, &chip->restart_ns))
@@ -143,6 +148,7 @@ void chip_elapse(Chip *chip, const Cell *cell, int64_t duration_ns) {
 void chip_sense(Chip *chip, const Cell *cell) {
         const Family *family = chip->part->family;
 
+        chip->supply = cell->terminals.voltage * cell->count;
         if (family->presence_flags & BIT(STATUS_BST))
                 chip_set_bit(chip, REG_STATUS, STATUS_BST, cell->removed);
         if (family->sense)

@@ -6,6 +6,8 @@
 #include "simulator/gauge.h"
 #include "simulator/hibernation.h"
 #include "simulator/lifelog.h"
+#include "simulator/programming.h"
+#include "simulator/sha.h"
 #include "simulator/violations.h"
 
 #define CHIP_WORDS 0x200
@@ -16,6 +18,10 @@
 /* What outlasts a loss of power. */
 typedef struct Nonvolatile {
         uint16_t words[NV_WORDS];
+        uint16_t checksummed[NV_WORDS]; /* the words that the stored checksum fits */
+        Secret secret;
+        bool secret_locked;
+        unsigned copies_spent, secret_changes_spent;
         LifeLog log;
         unsigned resets; /* since the first start */
 } Nonvolatile;
@@ -44,6 +50,8 @@ struct Chip {
         WriteProtection protection;
         Power power;
         Recall recall;
+        Programming programming;
+        Sha sha;
         unsigned saves; /* of page 1Ah, by the chip itself, since the last reset */
 
         /* The chip's own clock, and deadlines on it; 0 where nothing is under way. */
@@ -55,8 +63,11 @@ struct Chip {
         bool alrt_low;
         bool alrt_pin_low; /* the host holds this chip's own pin low */
         Terminal terminal;
+        double supply; /* in volts */
+        bool next_write_fails, next_write_is_slow;
 
         uint64_t writes, loads;
+        Attempts attempts;
         Heartbeats heartbeats;
 };
 

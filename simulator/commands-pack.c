@@ -26,9 +26,11 @@ int command_poke(const Request *request, GError **error) {
         if (r < 0)
                 return r;
 
-        request->pack->chip.words[reg] = (uint16_t) word;
+        Chip *chip = &request->pack->chip;
+
+        chip->words[reg] = (uint16_t) word;
         if (reg >= NV_FIRST && reg < NV_FIRST + NV_WORDS)
-                request->pack->chip.nv.words[reg - NV_FIRST] = (uint16_t) word;
+                chip->nv.words[reg - NV_FIRST] = chip->nv.checksummed[reg - NV_FIRST] = (uint16_t) word;
         return 0;
 }
 

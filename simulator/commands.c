@@ -132,6 +132,9 @@ static int command_get(const Request *request, GError **error) {
                 "heartbeat-gap-simulated",
                 "address",
                 "history",
+                "copies",
+                "locks",
+                "secret-changes",
                 NULL,
         };
         Violations violations = violations_now(request->board);
@@ -159,6 +162,9 @@ static int command_get(const Request *request, GError **error) {
                 (double) chip->heartbeats.gap_ns / UNIT,
                 chip->address->low,
                 chip->nv.log.written,
+                chip->attempts.copies,
+                chip->attempts.locks,
+                chip->attempts.secret_changes,
         };
         char buffer[G_ASCII_DTOSTR_BUF_SIZE];
 
@@ -221,6 +227,8 @@ static const Command commands[] = {
         { "alrt-pin", command_alrt_pin, " low|free", 1 },
         { "fall-back", command_fall_back, "", 0 },
         { "pulse", command_pulse, " CURRENT DURATION", 2 },
+        { "next-write", command_next_write, " fails|slow", 1 },
+        { "secret", command_secret, " HEX", 1 },
 };
 
 int request_usage(const Request *request, GError **error) {

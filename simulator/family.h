@@ -52,7 +52,9 @@ typedef struct Family {
         bool model_in_ram;          /* the host loads it after each reset */
         bool write_protected;
         bool has_sbs;
-        uint16_t restart_command; /* POR_CMD in Config2, or 0 */
+        bool has_protector;
+        bool secret_needs_factory; /* a supply above any cell's */
+        uint16_t restart_command;  /* POR_CMD in Config2, or 0 */
 
         uint16_t presence_flags; /* those of Bst, Bi and Br that Status has */
         uint16_t gated_flags;    /* those that are not even set without dSOCen or TAlrtEn */

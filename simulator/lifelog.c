@@ -6,7 +6,8 @@ enum {
         REG_AGE_FORECAST = 0x0b9,
 };
 
-#define RECALL_NS (5 * MILLI)
+#define SECRET_LOCK_OFFSET 12
+#define COPY_BUDGET_OFFSET 13
 #define NV_CFG0_EN_AF 2
 
 static const LifeLogLayout *layout_of(const Chip *chip) {
@@ -49,11 +50,17 @@ static uint16_t flag_word(const Chip *chip, unsigned number, bool valid) {
         return (uint16_t) word;
 }
 
-/* The words around the flags hold the budgets and the secret's lock, which are not simulated. */
+/* The words around the flags hold the budgets and the secret's lock. */
 static uint16_t flag_pages_word(const Chip *chip, unsigned offset) {
         const LifeLogLayout *layout = layout_of(chip);
         unsigned count = (layout->pages + 7) / 8, first = layout->write_flags_offset;
 
+        if (offset == SECRET_LOCK_OFFSET)
+                return chip->nv.secret_locked ? 0x0101 : 0;
+        if (offset == COPY_BUDGET_OFFSET)
+                return programming_budget_word(chip->nv.copies_spent);
+        if (offset == layout->secret_budget_offset)
+                return programming_budget_word(chip->nv.secret_changes_spent);
         if (offset < first || offset >= first + 2 * count)
                 return 0;
 

@@ -5,6 +5,7 @@
 #include "simulator/family.h"
 
 #define PAGE_WORDS 16
+#define RECALL_NS (5 * MILLI)
 #define LIFE_LOG_PAGES_MAX 203
 
 struct LifeLogLayout {
@@ -16,6 +17,7 @@ struct LifeLogLayout {
         /* A run of pages holds the budgets and the flags. The valid flags follow the write flags. */
         uint16_t recall_flags_first, recall_flags_last;
         unsigned write_flags_offset; /* in words from the start of that run */
+        unsigned secret_budget_offset;
 
         uint16_t nv_cfg0, age_fc_cfg;
         double forecast_lsb;

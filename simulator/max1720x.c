@@ -253,6 +253,7 @@ static const LifeLogLayout life_log = {
         .recall_flags_first = 0xe2fa,
         .recall_flags_last = 0xe2fe,
         .write_flags_offset = PAGE_WORDS + 1,
+        .secret_budget_offset = 4 * PAGE_WORDS + 6,
         .nv_cfg0 = REG_N_NV_CFG0,
         .age_fc_cfg = 0x1d2,
         .forecast_lsb = 0.16,

@@ -21,52 +21,25 @@ enum {
 #define N_CONFIG_DSOC_EN 1
 #define LOCK1 0
 
-#define COMMAND_RECALL 0xe001
-#define COMMAND_COPY 0xe904
-#define COMMAND_LOCK 0x6a00
-#define COMMAND_NEXT_SECRET 0x3000
-#define COMMAND_NEXT_SECRET_WITH_ROM_ID 0x3300
-#define COMMAND_CLEAR_SECRET 0x5a00
-#define COMMAND_LOCK_SECRET 0x6000
-
 void nonvolatile_apply(Chip *chip, const Copy *copies) {
         for (const Copy *copy = copies; copy->to != 0; copy++)
                 if (copy->enable_reg == 0 || chip_bit(chip, copy->enable_reg, copy->enable_bit))
                         chip->words[copy->to] = chip->words[copy->from];
 }
 
+/* It ends where the history window starts. */
+static size_t block_size(const Chip *chip) {
+        const LifeLogLayout *layout = chip->part->family->life_log;
+
+        return (layout ? layout->window - (size_t) NV_FIRST : NV_WORDS) * sizeof(chip->words[0]);
+}
+
 void nonvolatile_copy(Chip *chip) {
-        memcpy(chip->nv.words, &chip->words[NV_FIRST], sizeof(chip->nv.words));
+        memcpy(chip->nv.words, &chip->words[NV_FIRST], block_size(chip));
 }
 
 void nonvolatile_recall(Chip *chip) {
-        memcpy(&chip->words[NV_FIRST], chip->nv.words, sizeof(chip->nv.words));
-}
-
-void nonvolatile_command(Chip *chip, uint16_t command) {
-        switch ((command & 0xff00) == COMMAND_LOCK ? COMMAND_LOCK : command) {
-        case COMMAND_RECALL:
-                nonvolatile_recall(chip);
-                return;
-        case COMMAND_COPY:
-                nonvolatile_copy(chip);
-                if (chip->part->family->life_log->copy_takes_page)
-                        lifelog_append(chip);
-                break;
-        case COMMAND_LOCK:
-                chip->words[REG_LOCK] |= command & 0x1f;
-                break;
-        case COMMAND_NEXT_SECRET:
-        case COMMAND_NEXT_SECRET_WITH_ROM_ID:
-        case COMMAND_CLEAR_SECRET:
-        case COMMAND_LOCK_SECRET:
-                break;
-        default:
-                lifelog_command(chip, command);
-                return;
-        }
-
-        chip_violation(chip, "irreversible command %04Xh", command);
+        memcpy(&chip->words[NV_FIRST], chip->nv.words, block_size(chip));
 }
 
 void nonvolatile_save_if_due(Chip *chip) {

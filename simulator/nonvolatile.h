@@ -19,9 +19,6 @@ void nonvolatile_apply(Chip *chip, const Copy *copies);
 void nonvolatile_copy(Chip *chip);
 void nonvolatile_recall(Chip *chip);
 
-/* Carries out a word that was written to the command register, if it is about nonvolatile memory. */
-void nonvolatile_command(Chip *chip, uint16_t command);
-
 void nonvolatile_save_if_due(Chip *chip);
 
 /* What is alike in page 1Ah of all families, given the address of nNVCfg2. */

@@ -1,7 +1,6 @@
 #include "simulator/protection.h"
 
 #define COMM_STAT_WP_GLOBAL 0
-#define COMM_STAT_NV_ERROR 2
 #define COMM_STAT_WP1 3
 /* DISOff, CHGOff and NVError. */
 #define COMM_STAT_GUARDED 0x0304

@@ -38,6 +38,10 @@ int command_quirk(const Request *request, GError **error);
 int command_alrt_pin(const Request *request, GError **error);
 int command_fall_back(const Request *request, GError **error);
 
+/* commands-memory.c */
+int command_next_write(const Request *request, GError **error);
+int command_secret(const Request *request, GError **error);
+
 /* commands-pack.c */
 int command_peek(const Request *request, GError **error);
 int command_poke(const Request *request, GError **error);

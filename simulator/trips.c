@@ -64,8 +64,9 @@ void trips_update(Chip *chip, const Cell *cell, const TripLimits *l) {
 void trips_verify_checksum(Chip *chip, unsigned nv_cfg1, unsigned first) {
         size_t size = (REG_N_CHECKED_LAST + 1 - first) * sizeof(chip->words[0]);
 
-        chip->power.bad_checksum = chip_bit(chip, nv_cfg1, NV_CFG1_EN_PROT_CHKSM) &&
-                                   memcmp(&chip->words[first], &chip->nv.words[first - NV_FIRST], size) != 0;
+        chip->power.bad_checksum =
+                chip_bit(chip, nv_cfg1, NV_CFG1_EN_PROT_CHKSM) &&
+                memcmp(&chip->words[first], &chip->nv.checksummed[first - NV_FIRST], size) != 0;
         if (chip->power.bad_checksum)
                 chip_set_bit(chip, REG_N_BATT_STATUS, BATT_STATUS_CHKSUM_F, true);
 }
