@@ -104,17 +104,17 @@ def test_anyone_may_read(gauged, unprivileged, polkit):
 
 
 def test_without_polkit_only_root_may_change(grouped, unprivileged, gaugectl):
-    gaugectl("alert", "--charge-low", "20%")
+    gaugectl("alert", "main", "--charge-low", "20%")
 
     for _, *call in CHANGES:
         finish(unprivileged(*busctl(*call)), 1)
-    output = finish(unprivileged("gaugectl", "alert", "--charge-low", "10%"), 1)
+    output = finish(unprivileged("gaugectl", "alert", "main", "--charge-low", "10%"), 1)
     assert "polkit is not running" in output and "sudo" in output
     assert limits(grouped) == {"charge-low": 20}
 
 
 def test_each_change_asks_for_its_action(grouped, unprivileged, polkit, gaugectl):
-    gaugectl("alert", "--charge-low", "20%")
+    gaugectl("alert", "main", "--charge-low", "20%")
     assert polkit.waiting() == []
 
     for action, *call in CHANGES:
