@@ -41,12 +41,15 @@ extern const Command command_events;
 extern const Command command_group;
 extern const Command command_health;
 extern const Command command_history;
+extern const Command command_inspect;
 extern const Command command_learned;
 extern const Command command_lifelog;
 extern const Command command_metrics;
 extern const Command command_monitor;
+extern const Command command_nv;
 extern const Command command_probe;
 extern const Command command_protector;
+extern const Command command_registers;
 extern const Command command_sessions;
 extern const Command command_status;
 
