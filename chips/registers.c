@@ -4,6 +4,10 @@
 
 #define BURST_WORDS 16
 
+int64_t chip_sense_resistor(const Chip *chip) {
+        return chip->sense_resistor_nohm;
+}
+
 const Part *chip_part(const Chip *chip) {
         return chip->part;
 }

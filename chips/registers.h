@@ -5,6 +5,7 @@
 #include "chips/catalog/catalog.h"
 
 const Part *chip_part(const Chip *chip);
+int64_t chip_sense_resistor(const Chip *chip);
 
 /* Writes nothing, and leaves out what is secret. No word at these addresses clears when it is read. */
 int chip_read_image(Chip *chip, Image *ret, GError **error);

@@ -6,6 +6,7 @@
 #include "daemon/charge/group.h"
 #include "daemon/log.h"
 #include "daemon/manager.h"
+#include "daemon/quiet.h"
 #include "daemon/upower/upower.h"
 
 /* A poll that is this late counts as failed: its bus hangs. */
@@ -189,7 +190,8 @@ static void on_report(void *userdata, const Report *report) {
         if (report->outcome == OUTCOME_READ)
                 take_reading(battery, report);
         else
-                take_failure(battery, report->problem, report->outcome == OUTCOME_NO_BATTERY);
+                take_failure(battery, report->problem,
+                             report->outcome == OUTCOME_NO_BATTERY || report->outcome == OUTCOME_QUIET);
 
         publish(battery, was_present);
 
@@ -235,9 +237,10 @@ int battery_new(Manager *manager, BatteryConfig *config, Worker *worker, Battery
                 return r;
         }
 
-        battery->gauge =
-                gauge_start(worker, config, &battery->orders,
-                            &(GaugeHost){ manager->mailbox, manager->store, on_report, on_gone, battery });
+        battery->gauge = gauge_start(worker, config, &battery->orders,
+                                     quiet_is_noted(manager->state_directory, config),
+                                     &(GaugeHost){ manager->mailbox, manager->store,
+                                                   manager->state_directory, on_report, on_gone, battery });
         timer_start(&battery->silence, POLL_PATIENCE_USEC);
         battery_recall_limits(battery);
         alert_line_attach(battery);

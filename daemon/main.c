@@ -147,7 +147,7 @@ static int restore(void) {
         g_autoptr(Config) config = NULL;
 
         int r = load_config(&config);
-        return r < 0 ? r : restore_chips(config);
+        return r < 0 ? r : restore_chips(config, arg_state_directory ?: GAUGED_STATE_DIRECTORY);
 }
 
 int main(int argc, char **argv) {

@@ -162,7 +162,12 @@ void manager_charger_changed(Manager *manager, Charger *charger, Presence former
                 supply_start_afresh(&manager->supply);
 }
 
-static void on_ready_to_go(Manager *manager) {
+static void on_ready_to_go(void *userdata) {
+        Manager *manager = userdata;
+
+        if (manager->stopping)
+                return;
+
         logind_ready_to_go(manager->logind);
 }
 
@@ -176,7 +181,7 @@ static void on_going_down(void *userdata) {
                 charge_end_manual(manager->batteries->pdata[i], "the system sleeps or stops");
 
         decide_again(manager);
-        checkpoint_start(manager, on_ready_to_go);
+        checkpoint_start(manager, on_ready_to_go, manager);
 }
 
 static void on_resumed(void *userdata) {
@@ -252,6 +257,7 @@ int manager_new(sd_event *event, Config *config, const char *state_directory, Ma
 
         *manager = (Manager){
                 .event = sd_event_ref(event),
+                .state_directory = state_directory,
                 .batteries = g_ptr_array_new(),
                 .leaving = g_ptr_array_new(),
                 .chargers = g_ptr_array_new(),

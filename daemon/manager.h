@@ -14,6 +14,7 @@ struct Manager {
         sd_event *event;
         sd_bus *bus;
         Mailbox *mailbox;
+        const char *state_directory; /* it outlives the manager */
         Store *store;
         char store_problem[PROBLEM_SIZE];
 

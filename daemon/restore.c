@@ -5,6 +5,7 @@
 #include "chips/upkeep.h"
 #include "common/dbus-names.h"
 #include "daemon/log.h"
+#include "daemon/quiet.h"
 
 static bool daemon_is_running(void) {
         _cleanup_(sd_bus_flush_close_unrefp) sd_bus *bus = NULL;
@@ -31,7 +32,7 @@ static int restore_chip(const BatteryConfig *config) {
         return chip || (r != -ENXIO && r != -ENOENT) ? r : 0;
 }
 
-int restore_chips(const Config *config) {
+int restore_chips(const Config *config, const char *state_directory) {
         int result = 0;
 
         if (daemon_is_running()) {
@@ -42,7 +43,9 @@ int restore_chips(const Config *config) {
         for (unsigned i = 0; i < config->batteries->len; i++) {
                 const BatteryConfig *battery = config->batteries->pdata[i];
 
-                int r = battery->chip.read_only ? 0 : restore_chip(battery);
+                int r = battery->chip.read_only || quiet_is_noted(state_directory, battery)
+                                ? 0
+                                : restore_chip(battery);
                 if (r < 0)
                         result = r;
         }

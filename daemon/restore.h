@@ -4,4 +4,4 @@
 
 /* "gauged --restore": undoes, on each chip, what a daemon that crashed may have left changed. Logs its
  * errors. */
-int restore_chips(const Config *config);
+int restore_chips(const Config *config, const char *state_directory);

@@ -1,13 +1,18 @@
 interface_xml = files(
   'org.gauged.Gauged1.Alerts.xml',
+  'org.gauged.Gauged1.Authentication.xml',
   'org.gauged.Gauged1.Battery.xml',
   'org.gauged.Gauged1.Charger.xml',
+  'org.gauged.Gauged1.Forecast.xml',
   'org.gauged.Gauged1.Group.xml',
   'org.gauged.Gauged1.History.xml',
   'org.gauged.Gauged1.Learned.xml',
   'org.gauged.Gauged1.LifeLog.xml',
   'org.gauged.Gauged1.Manager.xml',
+  'org.gauged.Gauged1.Memory.xml',
+  'org.gauged.Gauged1.Power.xml',
   'org.gauged.Gauged1.Protector.xml',
+  'org.gauged.Gauged1.Registers.xml',
   'org.gauged.Gauged1.Supply.xml',
 )
 

@@ -5,9 +5,11 @@
 #include "daemon/log.h"
 #include "daemon/manager.h"
 
-static const Interface *const interfaces[] = { &protector_interface, &charger_interface, &history_interface,
-                                               &learned_interface,   &lifelog_interface, &alerts_interface,
-                                               &battery_interface };
+static const Interface *const interfaces[] = {
+        &authentication_interface, &memory_interface,    &forecast_interface, &power_interface,
+        &registers_interface,      &protector_interface, &charger_interface,  &history_interface,
+        &learned_interface,        &lifelog_interface,   &alerts_interface,   &battery_interface
+};
 
 struct BatteryObject {
         Battery *battery;

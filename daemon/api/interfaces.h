@@ -11,8 +11,9 @@ typedef struct Interface {
         Capability capability; /* it is there only while the chip has this; 0 for always */
 } Interface;
 
-extern const Interface alerts_interface, battery_interface, charger_interface, history_interface,
-        learned_interface, lifelog_interface, protector_interface;
+extern const Interface alerts_interface, authentication_interface, battery_interface, charger_interface,
+        forecast_interface, history_interface, learned_interface, lifelog_interface, memory_interface,
+        power_interface, protector_interface, registers_interface;
 
 #define STATUS(member) offsetof(Battery, status.member)
 

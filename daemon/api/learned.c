@@ -72,9 +72,7 @@ static int method_list(sd_bus_message *call, void *userdata, sd_bus_error *error
 }
 
 static LearnedJob *attach_job(Request *request) {
-        request->data = g_new0(LearnedJob, 1);
-        request->free_data = g_free;
-        return request->data;
+        return request_attach(request, g_new0(LearnedJob, 1), g_free, NULL);
 }
 
 static int save(Request *request, Battery *battery, GError **error) {

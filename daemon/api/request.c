@@ -2,6 +2,7 @@
 
 #include "common/text-file.h"
 #include "daemon/manager.h"
+#include "daemon/worker/final-act.h"
 
 #define REQUESTS_PER_CALLER_MAX 16
 #define REQUESTS_PER_USER_MAX 16
@@ -41,6 +42,24 @@ void reply_with_error(sd_bus_message *call, const GError *error) {
         sd_bus_reply_method_errorf(call, bus_error_name(error->code), "%s", message);
 }
 
+static int reply_with_results(const Request *request) {
+        _cleanup_(sd_bus_message_unrefp) sd_bus_message *reply = NULL;
+
+        if (!sd_bus_message_get_expect_reply(request->call))
+                return 0;
+
+        int r = sd_bus_message_new_method_return(request->call, &reply);
+        if (r >= 0 && request->append_results)
+                r = request->append_results(reply, request->data);
+
+        return r < 0 ? sd_bus_reply_method_errno(request->call, r, NULL) : sd_bus_send(NULL, reply, NULL);
+}
+
+/* The change is made, so a disk that cannot take its event is no reason to report a failure. */
+static void on_event_stored(void *request, int result, const GError *error) {
+        request_finish(request, 0, NULL);
+}
+
 void request_finish(void *data, int result, const GError *error) {
         Request *request = data;
         Battery *battery = manager_find_battery(request->manager, request->battery_name);
@@ -48,12 +67,15 @@ void request_finish(void *data, int result, const GError *error) {
         if (result >= 0 && request->change.name && battery) {
                 g_snprintf(request->change.actor, sizeof(request->change.actor), "uid %u", request->uid);
                 battery_record_event(battery, &request->change);
+                request->change.name = NULL;
+                store_flush(request->manager->store, on_event_stored, request);
+                return;
         }
 
         if (result < 0)
                 reply_with_error(request->call, error);
         else
-                sd_bus_reply_method_return(request->call, NULL);
+                reply_with_results(request);
 
         if (request->free_data)
                 request->free_data(request->data);
@@ -223,6 +245,45 @@ int request_submit(Request *request, Battery *battery, GaugeWork work) {
         request->work = work;
         gauge_submit(battery->gauge, run_work, request_finish, request);
         return 0;
+}
+
+static void on_saved(void *data) {
+        Request *request = data;
+        Battery *battery = manager_find_battery(request->manager, request->battery_name);
+
+        if (battery && !request->manager->stopping)
+                request_submit(request, battery, request->work);
+        else
+                refuse(request, -ECANCELED, "The battery is being taken out of service");
+}
+
+int request_save_and_submit(Request *request, GaugeWork work) {
+        request->work = work;
+        checkpoint_start(request->manager, on_saved, request);
+        return 0;
+}
+
+static int run_store_work(sqlite3 *db, void *data, GError **error) {
+        Request *request = data;
+
+        return request->store_work(db, request->data, error);
+}
+
+int request_store(Request *request, StoreWork work) {
+        request->store_work = work;
+        store_submit(request->manager->store, STORE_WRITE, run_store_work, request_finish, request);
+        return 0;
+}
+
+void *request_attach(Request *request, void *data, GDestroyNotify free_data, ResultFunction append_results) {
+        request->data = data;
+        request->free_data = free_data;
+        request->append_results = append_results;
+        return data;
+}
+
+int append_traffic(sd_bus_message *reply, const void *act) {
+        return sd_bus_message_append_strv(reply, (char **) ((const FinalAct *) act)->traffic->pdata);
 }
 
 void requests_cancel(Manager *manager) {

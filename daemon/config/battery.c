@@ -1,5 +1,7 @@
 #include "daemon/config/sections.h"
 
+#include "chips/nv.h"
+#include "common/text-file.h"
 #include "daemon/gpio/line.h"
 
 static const Quantity idle_current = { DIMENSION_CURRENT, "mA", MICRO, 10 * UNIT };
@@ -10,6 +12,15 @@ static const Quantity cell_voltage = { DIMENSION_VOLTAGE, "V", 1500 * MILLI, 490
 static const Quantity thermistor_resistance = { DIMENSION_RESISTANCE, "kOhm", 10000 * UNIT, 100000 * UNIT };
 static const Quantity percentage = { DIMENSION_PERCENT, "%", 0, 100 * UNIT };
 static const Quantity empty_hold = { DIMENSION_PERCENT, "%", 0, 15500 * MILLI };
+
+static const Quantity path_resistance = { DIMENSION_RESISTANCE, "mOhm", 0, 15 * UNIT };
+static const Quantity current_gain = { DIMENSION_PERCENT, "%", 50 * UNIT, 150 * UNIT };
+static const Quantity current_offset = { DIMENSION_CURRENT, "mA", -UNIT, UNIT };
+static const unsigned led_count_max = 12, led_brightness_max = 31;
+
+static const Word led_modes[] = {
+        { "off", LED_OFF }, { "timer", LED_TIMER }, { "button", LED_BUTTON }, { "on", LED_ON }, {},
+};
 
 static const Word chemistries[] = {
         { "cobalt", CHEMISTRY_COBALT }, { "li-ion", CHEMISTRY_COBALT },
@@ -57,6 +68,13 @@ static int parse_key_empty_hold(const Assignment *assignment, GError **error) {
         int r = parse_key_value(assignment, error);
 
         ((Value *) assignment->field)->known = true;
+        return r;
+}
+
+static int parse_key_gain(const Assignment *assignment, GError **error) {
+        int r = parse_key_value(assignment, error);
+
+        ((Value *) assignment->field)->nano /= 100;
         return r;
 }
 
@@ -113,6 +131,19 @@ const Key battery_keys[] = {
         { "FullHold", parse_key_switch, FIELD(chip.model.full_hold) },
         { "EmptyHold", parse_key_empty_hold, FIELD(chip.model.empty_hold), &empty_hold },
 
+        { "ShadowFile", parse_key_path, FIELD(shadow_file) },
+        { "VerifyOnInsertion", parse_key_boolean, FIELD(verify_on_insertion) },
+        { "DynamicPower", parse_key_boolean, FIELD(chip.tuning.dynamic_power) },
+        { "PackResistance", parse_key_value, FIELD(chip.tuning.pack_resistance_ohm), &path_resistance },
+        { "SystemResistance", parse_key_value, FIELD(chip.tuning.system_resistance_ohm), &path_resistance },
+        { "MinimumSystemVoltage", parse_key_value, FIELD(chip.tuning.system_minimum_v), &cell_voltage },
+        { "CurrentGain", parse_key_gain, FIELD(chip.tuning.current_gain), &current_gain },
+        { "CurrentOffset", parse_key_value, FIELD(chip.tuning.current_offset_a), &current_offset },
+        { "Hibernate", parse_key_switch, FIELD(chip.tuning.hibernate) },
+        { "LedCount", parse_key_count, FIELD(chip.tuning.led_count), &led_count_max },
+        { "LedMode", parse_key_word, FIELD(chip.tuning.led_mode), led_modes },
+        { "LedBrightness", parse_key_count, FIELD(chip.tuning.led_brightness), &led_brightness_max },
+
         { "GaugeLocation", parse_key_location, FIELD(on_board) },
         { "PackName", parse_key_name, FIELD(pack_name) },
         { "DetectRemoval", parse_key_boolean, FIELD(chip.detect_removal) },
@@ -162,6 +193,22 @@ int battery_config_add(void *root, const char *name, unsigned line, void **ret_o
         return 0;
 }
 
+static int load_shadow(BatteryConfig *battery, GError **error) {
+        g_auto(GStrv) lines = NULL;
+
+        if (!battery->chip.part || !(chip_part_capabilities(battery->chip.part) & CAPABILITY_NONVOLATILE) ||
+            battery->chip.read_only)
+                return error_set(error, -EINVAL,
+                                 "ShadowFile= needs a Chip= with nonvolatile memory, and no ReadOnly=");
+
+        int r = text_file_read_lines(battery->shadow_file, TEXT_FILE_SIZE_MAX, &lines, error);
+        if (r < 0)
+                return r;
+
+        battery->shadow = g_new0(Image, 1);
+        return nv_file_parse(battery->chip.part, battery->shadow_file, lines, NULL, battery->shadow, error);
+}
+
 int battery_config_finish(BatteryConfig *battery, const Config *config, GError **error) {
         if (!battery->bus)
                 return error_set(error, -EINVAL,
@@ -208,7 +255,16 @@ int battery_config_finish(BatteryConfig *battery, const Config *config, GError *
                         error, -EINVAL,
                         "this chip has no say in charging; remove ChargeLimit= and the charger's files");
 
+        if (battery->verify_on_insertion &&
+            (!(chip_part_capabilities(battery->chip.part) & CAPABILITY_AUTHENTICATION) ||
+             battery->chip.read_only))
+                return error_set(
+                        error, -EINVAL,
+                        "this chip cannot authenticate, or is read-only; remove VerifyOnInsertion=");
+
         int r = charge_limit_check(&battery->charge_limit, error);
+        if (r >= 0 && battery->shadow_file)
+                r = load_shadow(battery, error);
         if (r >= 0)
                 r = chip_options_check(&battery->chip, error);
         if (r < 0)
@@ -233,6 +289,8 @@ static void battery_config_clear(void *data) {
         g_free(config->charger.target);
         g_free(config->alert_gpio);
         g_free(config->pack_name);
+        g_free(config->shadow_file);
+        g_free(config->shadow);
         g_free(config->chip.model.file);
 }
 

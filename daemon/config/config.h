@@ -2,6 +2,7 @@
 
 /* The configuration file, as gauged.conf(5) describes it. What is loaded never changes. */
 
+#include "chips/catalog/catalog.h"
 #include "daemon/policy/alerts.h"
 #include "daemon/policy/charge-limit.h"
 #include "daemon/policy/coordinator.h"
@@ -40,6 +41,9 @@ typedef struct BatteryConfig {
         ChargerSource charger;
         ChargeLimit charge_limit;
         char *current_file, *voltage_file; /* for the prescription */
+        char *shadow_file;
+        Image *shadow;
+        bool verify_on_insertion;
 } BatteryConfig;
 
 BatteryConfig *battery_config_ref(BatteryConfig *config);

@@ -8,7 +8,7 @@
 #define PATIENCE_USEC (4 * USEC_PER_SEC)
 
 typedef struct Checkpoint {
-        Manager *manager;
+        void *userdata;
         CheckpointFunction done; /* NULL once called */
         unsigned n_pending;
         Timer deadline;
@@ -18,8 +18,8 @@ static void call_done(Checkpoint *checkpoint) {
         CheckpointFunction done = checkpoint->done;
 
         checkpoint->done = NULL;
-        if (done && !checkpoint->manager->stopping)
-                done(checkpoint->manager);
+        if (done)
+                done(checkpoint->userdata);
 }
 
 static void on_deadline(void *checkpoint) {
@@ -38,10 +38,10 @@ static void on_step_done(void *data, int result, const GError *error) {
         g_free(checkpoint);
 }
 
-void checkpoint_start(Manager *manager, CheckpointFunction done) {
+void checkpoint_start(Manager *manager, CheckpointFunction done, void *userdata) {
         Checkpoint *checkpoint = g_new(Checkpoint, 1);
 
-        *checkpoint = (Checkpoint){ manager, done, .n_pending = manager->batteries->len + 1 };
+        *checkpoint = (Checkpoint){ userdata, done, .n_pending = manager->batteries->len + 1 };
         if (timer_init(&checkpoint->deadline, manager->event, on_deadline, checkpoint) >= 0)
                 timer_start(&checkpoint->deadline, PATIENCE_USEC);
 

@@ -6,7 +6,8 @@
 #include "daemon/timer.h"
 
 typedef struct Manager Manager;
-typedef void (*CheckpointFunction)(Manager *manager);
+typedef void (*CheckpointFunction)(void *userdata);
 
-/* 'done' follows once that is so, or after a few seconds: a stalled disk must not keep the machine up. */
-void checkpoint_start(Manager *manager, CheckpointFunction done);
+/* 'done' follows once that is so, or after a few seconds: a stalled disk must not keep the machine up.
+ * It follows even if the daemon is stopping. */
+void checkpoint_start(Manager *manager, CheckpointFunction done, void *userdata);

@@ -88,8 +88,12 @@ static bool action_is_wanted(const Supply *supply) {
         return supply->warning.level == LEVEL_ACTION && supply->status.action != CRITICAL_NONE;
 }
 
-static void on_saved(Manager *manager) {
+static void on_saved(void *userdata) {
+        Manager *manager = userdata;
         Supply *supply = &manager->supply;
+
+        if (manager->stopping)
+                return;
 
         supply->acting = false;
         if (action_is_wanted(supply))
@@ -101,7 +105,7 @@ static void act(Supply *supply) {
                                   supply->status.action_name));
         start_grace(supply, ACTION_RETRY_USEC);
         supply->acting = true;
-        checkpoint_start(supply->manager, on_saved);
+        checkpoint_start(supply->manager, on_saved, supply->manager);
 }
 
 void supply_action_failed(Supply *supply, CriticalAction action, const sd_bus_error *error) {

@@ -90,7 +90,7 @@ void control_finish(Gauge *gauge) {
         Controller *controller = &gauge->controller;
         g_autoptr(GError) error = NULL;
 
-        if (controller->engaged && chip_put_back(gauge->chip, &error) < 0)
+        if ((controller->engaged || gauge->tuner.overrides) && chip_put_back(gauge->chip, &error) < 0)
                 log_warning(gauge->config->name, "%s; run 'gauged --restore' when it answers again",
                             error->message);
 

@@ -5,6 +5,8 @@
 #include "daemon/worker/control.h"
 #include "daemon/worker/keeper.h"
 #include "daemon/worker/lifelog.h"
+#include "daemon/worker/tuner.h"
+#include "daemon/worker/verifier.h"
 
 struct Gauge {
         Worker *worker;
@@ -12,12 +14,13 @@ struct Gauge {
         BatteryConfig *config, *next_config;
         GQueue jobs;
         bool stopping;
+        bool quiet; /* the chip was told to shut down, and any traffic would wake it */
 
         Bus *bus;
         Chip *chip;
         bool busy;      /* a procedure holds the chip */
         bool chip_lost; /* so it can only be closed afterwards */
-        bool finishing; /* its last procedure before it is closed, which nothing interrupts */
+        bool finishing; /* a procedure that nothing interrupts, such as the last before it is closed */
 
         unsigned n_failures, ticket;
         int64_t poll_due_usec;
@@ -26,6 +29,8 @@ struct Gauge {
         Controller controller;
         Keeper keeper;
         LogReader log_reader;
+        Tuner tuner;
+        Verifier verifier;
 
         AlertOrders orders;
         AlertState alerts;
@@ -39,6 +44,9 @@ void gauge_run_procedure(Gauge *gauge);
 
 /* Whether there is a chip that answers, has its state, and whose pack is known. */
 bool gauge_is_ready(const Gauge *gauge);
+
+/* After a procedure that may have taken settings out of the chip. */
+void gauge_unsettle(Gauge *gauge);
 
 /* For procedures. -ECANCELED when the chip is lost, or the gauge must stop. */
 int gauge_wait(void *gauge, int64_t usec);

@@ -102,10 +102,17 @@ bool gauge_is_ready(const Gauge *gauge) {
                keeper_is_settled(&gauge->keeper);
 }
 
+void gauge_unsettle(Gauge *gauge) {
+        gauge->tuner.is_current = false;
+        gauge->keeper.retrace = true;
+        gauge->controller.is_due = true;
+        gauge->poll_due_usec = 0;
+}
+
 /* The first that is due, or else the one that will be next. */
 static const Duty *next_duty(const Gauge *gauge) {
         static const Duty keeper_duty = { keeper_due, keeper_run };
-        static const Duty *const duties[] = { &keeper_duty, &lifelog_duty };
+        static const Duty *const duties[] = { &keeper_duty, &tuner_duty, &verifier_duty, &lifelog_duty };
         const Duty *next = duties[0];
 
         for (size_t i = 1; i < G_N_ELEMENTS(duties) && next->due(gauge) > now_usec(); i++)
@@ -175,7 +182,8 @@ static void on_start(void *data) {
         worker_add(gauge->worker, gauge);
 }
 
-Gauge *gauge_start(Worker *worker, BatteryConfig *config, const AlertOrders *orders, const GaugeHost *host) {
+Gauge *gauge_start(Worker *worker, BatteryConfig *config, const AlertOrders *orders, bool quiet,
+                   const GaugeHost *host) {
         Gauge *gauge = g_new(Gauge, 1);
 
         *gauge = (Gauge){
@@ -184,6 +192,7 @@ Gauge *gauge_start(Worker *worker, BatteryConfig *config, const AlertOrders *ord
                 .config = battery_config_ref(config),
                 .events = g_array_new(FALSE, FALSE, sizeof(Event)),
                 .orders = *orders,
+                .quiet = quiet,
         };
 
         mailbox_post(worker_mailbox(worker), on_start, gauge);
@@ -253,6 +262,17 @@ void gauge_submit(Gauge *gauge, GaugeWork work, DoneFunction done, void *data) {
         Job job = { gauge, work, done, data };
 
         mailbox_post(worker_mailbox(gauge->worker), on_job, g_memdup2(&job, sizeof(job)));
+}
+
+static void on_wake(void *data) {
+        Gauge *gauge = data;
+
+        gauge->quiet = false;
+        gauge->poll_due_usec = 0;
+}
+
+void gauge_wake(Gauge *gauge) {
+        mailbox_post(worker_mailbox(gauge->worker), on_wake, gauge);
 }
 
 static void on_stop(void *data) {

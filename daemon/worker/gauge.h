@@ -17,6 +17,7 @@
 typedef enum Outcome {
         OUTCOME_FAILED,
         OUTCOME_SHARED_ADDRESS, /* likewise, and because two chips answer */
+        OUTCOME_QUIET,          /* likewise, and because it was told to shut down */
         OUTCOME_NO_BATTERY,     /* the chip answers, and says so */
         OUTCOME_READ,
 } Outcome;
@@ -27,6 +28,7 @@ typedef struct Details {
         const char *forecast_problem;
         ControlState control;
         bool beating;
+        const char *verdict;
         const char *past_faults[CAUSES_MAX];
 } Details;
 
@@ -65,6 +67,7 @@ typedef struct Report {
 typedef struct GaugeHost {
         Mailbox *mailbox;
         Store *store;
+        const char *state_directory;
         void (*report)(void *userdata, const Report *report);
         void (*gone)(void *userdata); /* the last call, some time after gauge_stop() */
         void *userdata;
@@ -76,8 +79,11 @@ typedef struct AlertOrders {
         bool listening; /* an edge on the line leads to gauge_poll_now() */
 } AlertOrders;
 
-Gauge *gauge_start(Worker *worker, BatteryConfig *config, const AlertOrders *orders, const GaugeHost *host);
+/* A quiet gauge keeps off the bus until gauge_wake(). */
+Gauge *gauge_start(Worker *worker, BatteryConfig *config, const AlertOrders *orders, bool quiet,
+                   const GaugeHost *host);
 void gauge_reconfigure(Gauge *gauge, BatteryConfig *config);
+void gauge_wake(Gauge *gauge);
 void gauge_stop(Gauge *gauge);
 
 typedef struct ChargeOrders {

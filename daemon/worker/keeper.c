@@ -117,6 +117,7 @@ int keeper_load(Gauge *gauge, bool insist, GError **error) {
         keeper->must_load = false;
         keeper->retrace = true;
         gauge->thresholds_refused = false;
+        gauge->tuner.is_current = false;
         announce_load(gauge, condition, restored > 0);
 
         if (!recorded)

@@ -49,11 +49,16 @@ static int open_chip(Gauge *gauge, Reading *ret, GError **error) {
         gauge->thresholds_refused = false;
         gauge->details = (Details){};
         gauge->log_reader = (LogReader){};
+        gauge->tuner = (Tuner){};
+        gauge->verifier = (Verifier){};
         keeper_chip_opened(gauge);
         return 0;
 }
 
 static int read_chip(Gauge *gauge, Reading *ret, GError **error) {
+        if (gauge->quiet)
+                return error_set(error, -ESHUTDOWN,
+                                 "The chip was told to shut down; 'gaugectl power wake' looks for it again");
         if (!gauge->chip)
                 return open_chip(gauge, ret, error);
 
@@ -138,7 +143,9 @@ static int64_t interval_of(const Gauge *gauge, const Report *report) {
 
 static void take_failure(Gauge *gauge, const GError *error, Report *report) {
         g_strlcpy(report->problem, error->message, sizeof(report->problem));
-        report->outcome = error->code == EADDRINUSE ? OUTCOME_SHARED_ADDRESS : OUTCOME_FAILED;
+        report->outcome = gauge->quiet                ? OUTCOME_QUIET
+                          : error->code == EADDRINUSE ? OUTCOME_SHARED_ADDRESS
+                                                      : OUTCOME_FAILED;
         keeper_poll_failed(&gauge->keeper);
 
         if (++gauge->n_failures >= FAILURES_UNTIL_GONE) {
@@ -167,6 +174,7 @@ static void poll_chip(Gauge *gauge, Report *report) {
                 report->was_reset = gauge->keeper.condition == CONDITION_RESET;
                 report->details = gauge->details;
                 report->details.control = chip_control_state(gauge->chip);
+                report->details.verdict = verifier_verdict(gauge);
                 report->details.beating = gauge->controller.beating;
                 alerts_list_past_faults(&gauge->alerts, report->details.past_faults);
                 keeper_describe(gauge, report);

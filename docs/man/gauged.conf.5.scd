@@ -41,7 +41,7 @@ has the unit given below in brackets.
 
 *FlushInterval=* (min)
 	How long samples wait in memory, and so the most that a power cut loses.
-	Default: 15min.
+	Default: 30min.
 
 *Retention=*, *RawRetention=* (d)
 	For how many days with data history is kept, and for how many of those it is
@@ -72,8 +72,9 @@ has the unit given below in brackets.
 One section for each battery. The name has up to 64 bytes.
 
 *Bus=*
-	Required. An I2C adapter as */dev/i2c-1*, *i2c-1* or *1*; *dump:*_FILE_ for the
-	output of *i2cdump -y* _BUS_ _ADDRESS_ *w*; or *sim:*_SOCKET_ for *gauged-sim*(1).
+	Required. An I2C adapter as */dev/i2c-1*, *i2c-1* or *1*; a 1-Wire device as
+	*w1:26-*_ID_; *dump:*_FILE_ for the output of *i2cdump -y* _BUS_ _ADDRESS_ *w*; or
+	*sim:*_SOCKET_ for *gauged-sim*(1).
 
 *Chip=*
 	*auto* (the default), or one of max17201, max17205, max17260, max17261,
@@ -163,6 +164,30 @@ A MAX1726x or MAX20357 forgets its cell at each reset. With *DesignCapacity=* or
 	Stay at 99 % until full is detected (default: *yes*), and at this percentage
 	until the empty voltage (default: 1%; up to 15.5%, or *off*).
 
+## Settings that gauged writes again after each reset
+
+What is not given stays as the chip has it.
+
+*ShadowFile=*
+	A file from *gaugectl nv export*, which is checked and put into shadow RAM, so
+	that no nonvolatile write is spent. Needs *Chip=*.
+
+*DynamicPower=*
+	With *yes*, peak and sustained power and current are polled too.
+
+*PackResistance=*, *SystemResistance=* (mOhm), *MinimumSystemVoltage=* (V)
+	The inputs of dynamic power: the resistance between the cell and the chip, that
+	between the chip and the system, and the least voltage that the system runs on.
+
+*CurrentGain=* (%), *CurrentOffset=* (mA)
+	Calibrate the current: 50% to 150%, and what is added. Not with a protector.
+
+*Hibernate=*
+	Whether the gauge may measure less often at rest. Not with a protector.
+
+*LedCount=*, *LedMode=*, *LedBrightness=*
+	For a MAX17263: 1 to 12; *off*, *timer*, *button* or *on*; and 1 to 31.
+
 ## Which pack it is
 
 *GaugeLocation=*
@@ -175,6 +200,9 @@ A MAX1726x or MAX20357 forgets its cell at each reset. With *DesignCapacity=* or
 *DetectRemoval=*
 	*yes* if the thermistor is in the pack, so that the chip sees it go
 	(MAX1720x, MAX1726x, MAX20357). After a removal, learning starts afresh.
+
+*VerifyOnInsertion=*
+	With *yes*, each pack is checked against the pairs of *gaugectl auth enroll*.
 
 ## Alerts
 
