@@ -74,7 +74,7 @@ bool chip_has_address(const Chip *chip, unsigned address) {
 }
 
 bool chip_transfer(Chip *chip, const Transfer *transfer) {
-        if (!chip_has_address(chip, transfer->address))
+        if (!shutdown_note_transfer(chip) || !chip_has_address(chip, transfer->address))
                 return false;
 
         /* The pointer does not wrap, and does not move on at all in the SBS range. */

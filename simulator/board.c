@@ -175,7 +175,7 @@ static bool sense_chips(Board *board) {
                 if (!board->rail.on)
                         pack->chip.terminal.supplied = pack->cell.demand > 0;
                 chip_sense(&pack->chip, &pack->cell);
-                if (!pack->unplugged && alerts_pull_alrt(&pack->chip))
+                if (!pack->unplugged && !shutdown_is_unpowered(&pack->chip) && alerts_pull_alrt(&pack->chip))
                         pulled = true;
         }
 

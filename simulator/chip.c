@@ -5,7 +5,6 @@
 #include "simulator/protection.h"
 
 #define ROM_FAMILY_CODE 0x26
-#define FSTAT_DNR 0
 
 /* The 1-Wire CRC: x^8 + x^5 + x^4 + 1, low bit first. */
 static uint8_t rom_crc(uint64_t id) {
@@ -90,6 +89,7 @@ void chip_reset(Chip *chip) {
         chip->recall = (Recall){};
         chip->programming = (Programming){};
         chip->sha = (Sha){};
+        chip->shutdown = (Shutdown){};
         if (family->life_log)
                 memset(&chip->words[family->life_log->window], 0, PAGE_WORDS * sizeof(chip->words[0]));
 
@@ -117,10 +117,11 @@ static void run_task(Chip *chip, const Cell *cell, double seconds) {
         nonvolatile_save_if_due(chip);
         lifelog_update_forecast(chip);
         hibernation_task(chip, seconds);
+        shutdown_task(chip);
 }
 
 void chip_task(Chip *chip, const Cell *cell, double seconds) {
-        if (chip->ready_ns != 0)
+        if (chip->ready_ns != 0 || shutdown_is_unpowered(chip))
                 return;
 
         chip->idle_seconds += seconds;
@@ -147,6 +148,9 @@ void chip_elapse(Chip *chip, const Cell *cell, int64_t duration_ns) {
 
 void chip_sense(Chip *chip, const Cell *cell) {
         const Family *family = chip->part->family;
+
+        if (family->has_protector && chip->terminal.supplied)
+                shutdown_wake(chip);
 
         chip->supply = cell->terminals.voltage * cell->count;
         if (family->presence_flags & BIT(STATUS_BST))

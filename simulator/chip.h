@@ -52,6 +52,7 @@ struct Chip {
         Recall recall;
         Programming programming;
         Sha sha;
+        Shutdown shutdown;
         unsigned saves; /* of page 1Ah, by the chip itself, since the last reset */
 
         /* The chip's own clock, and deadlines on it; 0 where nothing is under way. */
@@ -66,7 +67,7 @@ struct Chip {
         double supply; /* in volts */
         bool next_write_fails, next_write_is_slow;
 
-        uint64_t writes, loads;
+        uint64_t writes, loads, shutdowns;
         Attempts attempts;
         Heartbeats heartbeats;
 };

@@ -49,6 +49,11 @@ int command_reset(const Request *request, GError **error) {
         return 0;
 }
 
+int command_wake(const Request *request, GError **error) {
+        shutdown_wake(&request->pack->chip);
+        return 0;
+}
+
 int command_add(const Request *request, GError **error) {
         _cleanup_(options_done) Options options = {};
         g_autoptr(Pack) pack = NULL;

@@ -135,6 +135,8 @@ static int command_get(const Request *request, GError **error) {
                 "copies",
                 "locks",
                 "secret-changes",
+                "shutdown",
+                "shutdowns",
                 NULL,
         };
         Violations violations = violations_now(request->board);
@@ -165,6 +167,8 @@ static int command_get(const Request *request, GError **error) {
                 chip->attempts.copies,
                 chip->attempts.locks,
                 chip->attempts.secret_changes,
+                chip->shutdown.mode,
+                (double) chip->shutdowns,
         };
         char buffer[G_ASCII_DTOSTR_BUF_SIZE];
 
@@ -213,6 +217,7 @@ static const Command commands[] = {
         { "watch", command_watch, " alrt", 1 },
         { "alrt", command_alrt, " stuck|free", 1 },
         { "reset", command_reset, "", 0 },
+        { "wake", command_wake, "", 0 },
         { "add", command_add, " PART [OPTION VALUE]...", 1, .n_optional = REQUEST_SIZE_MAX },
         { "swap", command_swap, " SERIAL", 1 },
         { "remove", command_remove, "", 0 },

@@ -4,6 +4,7 @@
  * datasheets and none from the driver, which the simulator is there to check. */
 
 #include "simulator/power.h"
+#include "simulator/shutdown.h"
 
 #define TASK_PERIOD_176_MS INT64_C(175781250)
 #define TASK_PERIOD_351_MS (2 * TASK_PERIOD_176_MS)
@@ -34,6 +35,7 @@ typedef struct RegisterMap {
         uint16_t config, config2, misc_cfg, ialrt_th, hib_cfg;
         uint16_t rcomp0, temp_co;
         uint16_t rom_id;
+        uint16_t shutdown_delay; /* nDelayCfg, where it takes the place of ShdnTimer */
 } RegisterMap;
 
 /* 7-bit bus addresses of registers 000h-0FFh and, unless 0, of 100h-1FFh. */
@@ -84,6 +86,8 @@ typedef struct Family {
         bool (*pulls_alrt)(const Chip *chip, bool alerting);
         /* The name of the setting that makes a low ALRT harmful, if it is on. */
         const char *(*alrt_hazard)(const Chip *chip);
+        /* Where Config.SHDN leads; to the loss of RAM, without this. */
+        ShutdownMode (*shutdown_mode)(const Chip *chip);
         /* Whether the chip saves page 1Ah now, and the filling of that page. */
         bool (*save_is_due)(const Chip *chip);
         void (*save)(Chip *chip);

@@ -4,16 +4,10 @@
 
 #include "simulator/chip.h"
 
-/* Across the sense resistor. */
-#define CURRENT_LSB_V 1.5625e-6
-#define CAPACITY_LSB_VH 5e-6
-#define POWER_LSB_V2 8e-6
-
 #define TIME_LSB_S 5.625
 #define TIMER_LSB_S (TIME_LSB_S / 32)
-#define PERCENT_FULL (100 * 256)
-#define NO_ESTIMATE 0xffff
 
+#define CONFIG_TEX 8
 #define FSTAT_FQ 7
 #define FSTAT_EDET 8
 
@@ -141,7 +135,9 @@ void gauge_measure(Chip *chip, const Cell *cell, double seconds) {
 
         uint16_t vcell = word_unsigned(cell->terminals.voltage / VOLTAGE_LSB);
         uint16_t current = word_signed(cell->terminals.current * rsense(chip) / CURRENT_LSB_V);
-        uint16_t temp = word_signed(cell->terminals.temperature * 256);
+        uint16_t die_temp = word_signed(cell->terminals.temperature * 256);
+        bool from_host = !family->has_protector && chip_bit(chip, map->config, CONFIG_TEX);
+        uint16_t temp = from_host ? words[map->temp] : die_temp;
 
         words[map->vcell] = vcell;
         words[map->current] = current;
@@ -157,7 +153,7 @@ void gauge_measure(Chip *chip, const Cell *cell, double seconds) {
         track_extremes(&words[map->max_min_curr], current, true);
         track_extremes(&words[map->max_min_temp], temp, true);
 
-        store_if_mapped(chip, map->die_temp, temp);
+        store_if_mapped(chip, map->die_temp, die_temp);
         store_if_mapped(chip, map->avg_die_temp, words[REG_AVG_TA]);
 
         if (map->cell1 != 0) {
@@ -236,7 +232,7 @@ static void count(Chip *chip, double seconds) {
         count_time(chip, seconds);
 }
 
-static uint16_t time_to_move(double capacity, int current) {
+uint16_t gauge_time_to_move(double capacity, int current) {
         return word_unsigned(capacity * CAPACITY_LSB_VH / (current * CURRENT_LSB_V) * 3600 / TIME_LSB_S);
 }
 
@@ -259,9 +255,9 @@ static void report(Chip *chip, const Cell *cell) {
         words[REG_AGE] = word_unsigned(aged * PERCENT_FULL / MAX(words[REG_DESIGN_CAP], 1));
 
         words[REG_TTE] =
-                current < 0 && avg_current < 0 ? time_to_move(remaining, -avg_current) : NO_ESTIMATE;
-        words[REG_TTF] =
-                current > 0 && avg_current > 0 ? time_to_move(full - remaining, avg_current) : NO_ESTIMATE;
+                current < 0 && avg_current < 0 ? gauge_time_to_move(remaining, -avg_current) : NO_ESTIMATE;
+        words[REG_TTF] = current > 0 && avg_current > 0 ? gauge_time_to_move(full - remaining, avg_current)
+                                                        : NO_ESTIMATE;
 }
 
 static bool in_termination_window(const Chip *chip, unsigned reg) {

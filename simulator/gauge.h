@@ -11,6 +11,7 @@ enum {
         REG_VALRT_TH = 0x001,
         REG_TALRT_TH = 0x002,
         REG_SALRT_TH = 0x003,
+        REG_AT_RATE = 0x004,
         REG_REP_CAP = 0x005,
         REG_REP_SOC = 0x006,
         REG_AGE = 0x007,
@@ -64,6 +65,15 @@ enum {
 
 #define VOLTAGE_LSB 78.125e-6
 
+/* Across the sense resistor. */
+#define CURRENT_LSB_V 1.5625e-6
+#define CAPACITY_LSB_VH 5e-6
+#define POWER_LSB_V2 8e-6
+
+#define PERCENT_FULL (100 * 256)
+#define NO_ESTIMATE 0xffff
+#define FSTAT_DNR 0
+
 /* 1 C in steps of current, for each step of capacity. */
 #define CURRENT_PER_CAPACITY 3.2
 
@@ -71,6 +81,7 @@ enum {
 typedef struct Gauge {
         double avg_vcell, avg_cell, avg_current, avg_temp, avg_power;
         double cycles_rest, qh_rest, timer_rest;
+        uint16_t at_rate; /* as the last task saw it */
         bool full;
         double charge_when_full;
 
@@ -98,6 +109,9 @@ void gauge_imagine_use(Chip *chip, const Cell *cell, double days);
 
 /* Moves the learned registers on from what they hold, after the cell has aged by a cycle. */
 void gauge_learn(Chip *chip, const Cell *cell);
+
+/* All in register steps. */
+uint16_t gauge_time_to_move(double capacity, int current);
 
 /* The largest capacity that the registers can hold, in ampere-hours. */
 double gauge_capacity_max(const Chip *chip);

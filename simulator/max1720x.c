@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "simulator/alerts.h"
+#include "simulator/forecast.h"
 #include "simulator/nonvolatile.h"
 
 enum {
@@ -238,12 +239,14 @@ static void task(Chip *chip, const Cell *cell) {
                 words[REG_CELL_X] = words[REG_VCELL];
         words[REG_BATT] = word_unsigned(cell->count * cell->terminals.voltage / BATT_LSB);
 
-        words[REG_TEMP1] = words[REG_INT_TEMP] = decikelvin(words[REG_TEMP]);
+        words[REG_TEMP1] = words[REG_INT_TEMP] = decikelvin(word_signed(cell->terminals.temperature * 256));
         words[REG_AVG_TEMP1] = words[REG_AVG_INT_TEMP] = decikelvin(words[REG_AVG_TA]);
         if (config & PACK_CFG_A2EN) {
                 words[REG_TEMP2] = words[REG_TEMP1];
                 words[REG_AVG_TEMP2] = words[REG_AVG_TEMP1];
         }
+
+        forecast_at_rate(chip, REG_AT_RATE);
 }
 
 static const LifeLogLayout life_log = {

@@ -1,9 +1,11 @@
 /* MAX17260 to MAX17263, and the gauge of the MAX20357. */
 
 #include "simulator/alerts.h"
+#include "simulator/forecast.h"
 
 enum {
         REG_FULL_CAP_REP = 0x010,
+        REG_MISC_CFG = 0x02b,
         REG_FULL_CAP = 0x035,
         REG_CONFIG2 = 0x0bb,
         REG_MODEL_CFG = 0x0db,
@@ -16,11 +18,13 @@ enum {
 #define CONFIG2_LD_MDL 5
 #define CONFIG2_DP_EN 12
 #define CONFIG2_AT_RATE_EN 13
+#define MISC_CFG_QUICK_START 10
 #define MODEL_CFG_REFRESH 15
 #define MODEL_CFG_READ_ONLY 0x000c
 
 /* The vendor gives no times for these. */
 #define REFRESH_NS (2 * TASK_PERIOD_176_MS)
+#define QUICK_START_NS (2 * TASK_PERIOD_176_MS)
 #define LOAD_NS (4 * TASK_PERIOD_176_MS)
 
 /* Nor the contents of the EZ model: these are the MAX1720x's, but for RComp0 and TempCo. */
@@ -114,9 +118,28 @@ static void overlay_serial(Chip *chip) {
         chip_set_bit(chip, REG_STATUS2, STATUS2_AT_RATE_READY, at_rate);
 }
 
+static const DynamicPowerLayout dynamic_power_layout = {
+        .max_peak_power = 0x0d4,
+        .pack_resistance = 0x0d6,
+        .rgain = 0x043,
+};
+
+/* When DNR clears, the gauge takes a new first guess from the voltage. */
+static void quick_start(Chip *chip) {
+        chip_set_bit(chip, REG_MISC_CFG, MISC_CFG_QUICK_START, false);
+        chip_set_bit(chip, REG_FSTAT, FSTAT_DNR, true);
+        chip->ready_ns = chip->now_ns + QUICK_START_NS;
+}
+
 static void task(Chip *chip, const Cell *cell) {
         finish_loads(chip);
         overlay_serial(chip);
+        if (chip_bit(chip, REG_CONFIG2, CONFIG2_AT_RATE_EN))
+                forecast_at_rate(chip, REG_AT_RATE);
+        if (chip_bit(chip, REG_CONFIG2, CONFIG2_DP_EN))
+                forecast_dynamic_power(chip, cell, &dynamic_power_layout);
+        if (chip_bit(chip, REG_MISC_CFG, MISC_CFG_QUICK_START))
+                quick_start(chip);
         chip_set_bit(chip, REG_STATUS2, STATUS2_FULL_DET, chip->gauge.full);
 }
 
@@ -160,7 +183,7 @@ const Family family_max1726x = {
                 .avg_power = 0x0b3,
                 .config = 0x01d,
                 .config2 = REG_CONFIG2,
-                .misc_cfg = 0x02b,
+                .misc_cfg = REG_MISC_CFG,
                 .ialrt_th = 0x0b4,
                 .hib_cfg = 0x0ba,
                 .rcomp0 = 0x038,

@@ -5,6 +5,7 @@
 
 enum {
         REG_HCONFIG2 = 0x0f5,
+        REG_S_AT_RATE = 0x104,
         REG_N_ICHG_TERM = 0x19c,
         REG_N_NV_CFG0 = 0x1b8,
         REG_N_NV_CFG1 = 0x1b9,
@@ -15,6 +16,7 @@ enum {
 
 #define HCONFIG2_CHGS 6
 #define HCONFIG2_DISS 7
+#define NV_CFG0_EN_SBS 0
 #define BATT_LSB 1.25e-3
 
 static const Word defaults[] = {
@@ -66,6 +68,7 @@ static const Word defaults[] = {
 };
 
 static const Copy restored[] = {
+        { REG_PACK_RESISTANCE, 0x1c5 },
         { REG_DESIGN_CAP, REG_N_DESIGN_CAP, REG_N_NV_CFG0, 4 },
         { REG_ICHG_TERM, REG_N_ICHG_TERM, REG_N_NV_CFG0, 7 },
         {},
@@ -85,8 +88,19 @@ static void restart(Chip *chip) {
         trips_verify_checksum(chip, REG_N_NV_CFG1, REG_N_CHECKED_FIRST);
 }
 
+static const DynamicPowerLayout dynamic_power_layout = {
+        .max_peak_power = REG_MAX_PEAK_POWER,
+        .pack_resistance = REG_PACK_RESISTANCE,
+        .rgain = 0x1c4,
+        .limit = 0x1e0,
+        .plain_units = true,
+};
+
 static void task(Chip *chip, const Cell *cell) {
         chip->words[REG_BATT] = word_unsigned(cell->terminals.voltage / BATT_LSB);
+        protector_forecast(chip, cell, REG_N_NV_CFG0,
+                           chip_bit(chip, REG_N_NV_CFG0, NV_CFG0_EN_SBS) ? REG_S_AT_RATE : REG_AT_RATE,
+                           &dynamic_power_layout);
         if (chip->terminal.on_rail)
                 trips_max1730x_task(chip, cell);
 }
@@ -120,7 +134,7 @@ static const LifeLogLayout life_log = {
 };
 
 const Family family_max1730x = {
-        .map = PROTECTOR_REGISTER_MAP,
+        .map = PROTECTOR_REGISTER_MAP(0),
         .defaults = defaults,
         .task_period_ns = TASK_PERIOD_351_MS,
         .cycles_lsb = 0.25,
@@ -146,6 +160,7 @@ const Family family_max1730x = {
         .sense = sense,
         .path = protector_path,
         .alrt_hazard = protector_alrt_hazard,
+        .shutdown_mode = protector_shutdown_mode,
         .save_is_due = save_is_due,
         .save = save,
 };

@@ -16,6 +16,8 @@ enum {
         REG_N_NV_CFG0 = 0x1d8,
         REG_N_NV_CFG1 = 0x1d9,
         REG_N_NV_CFG2 = 0x1db,
+        REG_N_DELAY_CFG = 0x1dc,
+        REG_N_PACK_RESISTANCE = 0x1e5,
 };
 
 #define CHG_STAT_CV 0
@@ -27,6 +29,7 @@ enum {
 #define CONFIG_PAEN 0
 #define CONFIG_CAEN 1
 #define N_CONFIG_PAEN 15
+#define N_PROT_CFG_DEEP_SHP2_EN 0
 #define NV_CFG0_EN_ICT 7
 
 #define CHG_STAT_LIMITS 0x800c
@@ -131,10 +134,17 @@ static void restart(Chip *chip) {
                 words[REG_ICHG_TERM] = words[REG_N_ICHG_TERM];
         if (chip_bit(chip, REG_N_NV_CFG0, NV_CFG0_EN_CFG))
                 chip_set_bit(chip, REG_CONFIG, CONFIG_PAEN, chip_bit(chip, REG_N_CONFIG, N_CONFIG_PAEN));
+        words[REG_PACK_RESISTANCE] = words[REG_N_PACK_RESISTANCE];
         trips_verify_checksum(chip, REG_N_NV_CFG1, REG_N_CONFIG);
         parallel_restart(chip);
         set_charging_current(chip);
 }
+
+static const DynamicPowerLayout dynamic_power_layout = {
+        .max_peak_power = REG_MAX_PEAK_POWER,
+        .pack_resistance = REG_PACK_RESISTANCE,
+        .rgain = 0x1b8,
+};
 
 static void task(Chip *chip, const Cell *cell) {
         const RegisterMap *map = &chip->part->family->map;
@@ -146,6 +156,7 @@ static void task(Chip *chip, const Cell *cell) {
         words[REG_CURR_REP] = words[map->current];
         words[REG_FET_TEMP] = words[map->temp];
         words[REG_BATT] = words[REG_PCKP] = word_unsigned(cell->terminals.voltage / BATT_LSB);
+        protector_forecast(chip, cell, REG_N_NV_CFG0, REG_AT_RATE, &dynamic_power_layout);
 
         if (chip->terminal.on_rail) {
                 charger_task(chip, cell);
@@ -193,6 +204,11 @@ static bool pulls_alrt(const Chip *chip, bool alerting) {
         return alerting || protection || charge;
 }
 
+static ShutdownMode shutdown_mode(const Chip *chip) {
+        return chip_bit(chip, REG_N_PROT_CFG, N_PROT_CFG_DEEP_SHP2_EN) ? SHUTDOWN_UNTIL_CHARGE
+                                                                       : protector_shutdown_mode(chip);
+}
+
 static bool save_is_due(const Chip *chip) {
         return protector_save_is_due(chip, REG_N_NV_CFG2);
 }
@@ -216,7 +232,7 @@ static const LifeLogLayout life_log = {
 };
 
 const Family family_max17332 = {
-        .map = PROTECTOR_REGISTER_MAP,
+        .map = PROTECTOR_REGISTER_MAP(REG_N_DELAY_CFG),
         .defaults = defaults,
         .task_period_ns = TASK_PERIOD_351_MS,
         .cycles_lsb = 0.25,
@@ -243,6 +259,7 @@ const Family family_max17332 = {
         .sense = sense,
         .path = charger_path,
         .alrt_hazard = protector_alrt_hazard,
+        .shutdown_mode = shutdown_mode,
         .save_is_due = save_is_due,
         .save = save,
         .write = write_word,

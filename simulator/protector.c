@@ -1,14 +1,24 @@
 #include "simulator/protector.h"
 
+enum {
+        REG_MIN_SYS_VOLTAGE = 0x0a8,
+        REG_N_DESIGN_VOLTAGE = 0x1e3,
+};
+
 #define PROT_STATUS_FULL BIT(13)
 #define PROT_STATUS_STOPS_CHARGE 0xff80
 #define PROT_STATUS_STOPS_DISCHARGE 0x001e
 #define PROT_STATUS_STOPS_BOTH 0x0061
 #define N_PROT_CFG_OVR_EN 4
+#define N_PROT_CFG_DEEP_SHP_EN 5
 #define N_PROT_CFG_CM_OVR_EN 10
 #define COMM_STAT_CHG_OFF 8
 #define COMM_STAT_DIS_OFF 9
 #define N_CONFIG_AS_CONFIG 0x766c
+#define N_CONFIG_AT_RATE_EN 7
+#define CONFIG2_AT_RT_EN 13
+#define NV_CFG0_EN_VE 5
+#define NV_CFG0_EN_DP 6
 
 #define RESETS_MAX 7U
 
@@ -20,6 +30,7 @@ const char *protector_alrt_hazard(const Chip *chip) {
 static Fets held_off(const Chip *chip) {
         bool overridden = chip_bit(chip, REG_N_PROT_CFG, N_PROT_CFG_CM_OVR_EN);
         bool both = (chip->words[REG_PROT_STATUS] & PROT_STATUS_STOPS_BOTH) || chip->power.bad_checksum ||
+                    chip->shutdown.mode != SHUTDOWN_NONE ||
                     ((chip->alrt_low || chip->alrt_pin_low) && protector_alrt_hazard(chip));
 
         return (Fets){
@@ -56,6 +67,18 @@ Fets protector_update(Chip *chip, const Cell *cell, uint16_t blocks) {
         return chip->power.fets;
 }
 
+ShutdownMode protector_shutdown_mode(const Chip *chip) {
+        return chip_bit(chip, REG_N_PROT_CFG, N_PROT_CFG_DEEP_SHP_EN) ? SHUTDOWN_DEEP : SHUTDOWN_SHIP;
+}
+
+void protector_forecast(Chip *chip, const Cell *cell, unsigned nv_cfg0, unsigned at_rate_reg,
+                        const DynamicPowerLayout *layout) {
+        if (chip_bit(chip, chip->part->family->map.config2, CONFIG2_AT_RT_EN))
+                forecast_at_rate(chip, at_rate_reg);
+        if (chip_bit(chip, nv_cfg0, NV_CFG0_EN_DP) && chip_bit(chip, nv_cfg0, NV_CFG0_EN_VE))
+                forecast_dynamic_power(chip, cell, layout);
+}
+
 /* nCycles counts in steps of 2^FibScl steps of Cycles. */
 static unsigned fib_scale(const Chip *chip, unsigned nv_cfg2) {
         return chip->words[nv_cfg2] & 3;
@@ -72,8 +95,13 @@ void protector_restore(Chip *chip, unsigned nv_cfg0, unsigned nv_cfg1, unsigned 
 
         nonvolatile_restore_common(chip, nv_cfg2);
         nonvolatile_apply(chip, copies);
-        if (chip_bit(chip, nv_cfg0, NV_CFG0_EN_CFG))
+        if (chip_bit(chip, nv_cfg0, NV_CFG0_EN_CFG)) {
                 nonvolatile_restore_config(chip, N_CONFIG_AS_CONFIG);
+                chip_set_bit(chip, map->config2, CONFIG2_AT_RT_EN,
+                             chip_bit(chip, REG_N_CONFIG, N_CONFIG_AT_RATE_EN));
+        }
+        if (chip_bit(chip, nv_cfg0, NV_CFG0_EN_DP))
+                chip->words[REG_MIN_SYS_VOLTAGE] = chip->words[REG_N_DESIGN_VOLTAGE] & 0xff00;
 
         chip->words[REG_CYCLES] = (uint16_t) (chip->words[REG_N_CYCLES] >> 3 << fib_scale(chip, nv_cfg2));
 }

@@ -48,6 +48,7 @@ int command_poke(const Request *request, GError **error);
 int command_unplug(const Request *request, GError **error);
 int command_plug(const Request *request, GError **error);
 int command_reset(const Request *request, GError **error);
+int command_wake(const Request *request, GError **error);
 int command_add(const Request *request, GError **error);
 int command_swap(const Request *request, GError **error);
 int command_remove(const Request *request, GError **error);

@@ -110,6 +110,7 @@ def test_hibernation(simulator, chip, wake_up):
 
 def test_serial_number(simulator):
     sim = simulator("max17260", serial=0x123456789ABC)
+    write(sim, (0xD8, 0xFFFF))  # MinSysVoltage: no dynamic power is left to show in the same words.
 
     for config2, ready, words in ((0x1658, 0x1000, [0] * 3), (0x0658, 0x0100, [0x9ABC, 0x5678, 0x1234]),
                                   (0x3658, 0x3000, [0] * 3)):
