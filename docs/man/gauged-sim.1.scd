@@ -144,6 +144,27 @@ _ERRNO_ _TEXT_. A command about one chip means the first, unless a prefix such a
 *limit CP*|*CT*|*Dropout* *on*|*off*
 	Likewise for the ChgStat of a max17332.
 
+*get shutdown*|*shutdowns*
+	0 while awake, 1 in ship mode, 2 in shutdown or DeepShip, 3 in DeepShip2; how
+	often the chip has entered one of them.
+
+*wake*
+	End any of those modes.
+
+## Nonvolatile memory
+
+*get copies*|*locks*|*secret-changes*
+	How often the host has tried to copy the block, to lock pages or the secret,
+	and to change or clear the secret.
+
+*next-write fails*|*slow*
+	The next of those commands sets NVError and is spent all the same, or takes
+	the longest time that the datasheet allows.
+
+*secret* _HEX_
+	Give the pack a secret of up to 20 bytes, filled up with zeros. It spends no
+	write. The layout of the MAC is the simulator's own, not a real chip's.
+
 ## Rail
 
 *rail on*|*off*
