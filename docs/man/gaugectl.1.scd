@@ -28,6 +28,12 @@ gaugectl - show and manage the batteries that gauged looks after, or read a fuel
 
 *gaugectl group* [*show*|*pause*|*resume*|*online* [_GROUP_]] [_OPTION_...]
 
+*gaugectl nv* [*show*|*export*|*diff*|*try*|*revert*|*commit*|*lock*] [_FILE_|_NUMBER_...] [_OPTION_...]
+
+*gaugectl registers* [_REGISTER_... | *write* _REGISTER_ _WORD_] [_OPTION_...]
+
+*gaugectl inspect* [_NAME_]
+
 *gaugectl address* *--bus* _BUS_ [*--address* _ADDRESS_] *--to* _ADDRESS_ [*--select* _LINE_ *--confirm*]
 
 *gaugectl probe* (*--bus* _BUS_ | *--dump* _FILE_) [_OPTION_...]
@@ -42,7 +48,8 @@ _NAME_ is a battery's name in *gauged.conf*(5), in any letter case. Without it,
 commands take the only one.
 
 Anyone may read. Root may change things, and so may users whom polkit allows:
-the action is org.gauged.irreversible for *learned forget*, and otherwise
+the action is org.gauged.irreversible for *learned forget*, *nv* and *registers*,
+and otherwise
 org.gauged.change-settings. On a terminal, *pkttyagent*(1) asks for the password
 if it is installed. A change is given two minutes to finish.
 
@@ -264,6 +271,53 @@ Shows the faults, the FETs, permanent failures and the thresholds.
 *online*
 	For *ChargerOnline=dbus*: say that a charger is there, until interrupted.
 
+## nv
+
+The configuration in the nonvolatile memory of a MAX1720x, MAX1730x or MAX17332.
+*--battery* _NAME_ chooses among several batteries.
+
+*show*
+	The settings in force with their fields, the writes left and the locks.
+
+*export* [_FILE_]
+	The same as lines of _REGISTER_=0x_WORD_. An added line such as
+	nVEmpty.VE=310 sets the raw number of one field.
+
+*diff* _FILE_
+	How the file differs from the settings in force.
+
+*try* _FILE_, *revert*
+	Put the file's settings, or the stored ones, in force and restart the gauge.
+	No write is spent, and a reset ends a trial. Unsafe values are refused.
+
+*commit* _FILE_ (*--confirm* _ROMID_ | *--dry-run*)
+	Store the file's settings over the stored ones, after a backup. This spends
+	one of the chip's seven writes even if it fails, and the reset that follows
+	may cut the power. A dry run prints the bus traffic instead.
+
+*lock* _NUMBER_... (*--confirm* _ROMID_ | *--dry-run*)
+	Set LOCK1 to LOCK5, which make pages read-only for good.
+
+## registers
+
+Show the registers named, or all that are documented, with their words and fields.
+A _REGISTER_ is a datasheet name in any letter case, or an address such as 0x1b3.
+*--battery* _NAME_ chooses among several batteries.
+
+*--format* *table*|*json*|*i2cdump*
+	*probe --dump* reads the last.
+
+*write* _REGISTER_ _WORD_
+	Write a hexadecimal word such as 0xff00, and read it back. Reserved words,
+	the command register, nonvolatile settings and bits that could cut the power
+	are refused.
+
+## inspect
+
+Show the extremes that the chip has recorded since it last cleared them, its other
+temperatures, its balancing threshold and age, and the pack's maker, name, date and
+serial number, as far as it has them.
+
 ## address
 
 Moves a MAX17332 from *--address* (default: 0x36) to 0x36, 0x76, 0x32 or 0x72, until
@@ -401,6 +455,27 @@ seconds since 1970, with a fraction.
 	*discharge_fet*, *self_discharge_a* and *thresholds*.
 
 *address* prints {"address", "others_address"}, as numbers.
+
+## Memory and registers
+
+*nv* and *registers* print *name*, *chip* and *serial*, and what applies of:
+
+*registers*, *settings*
+	Lists of registers: *name*, *address*, *word*, *value*, *unit*, and *fields*,
+	which has *raw*, *value* and *unit* under each field's name.
+
+*changes*
+	A list of {"from", "to"}, each a register.
+
+*writes_left*, *locks*, *new_locks*, *traffic*, *backup*
+	A number, two lists of numbers, the lines of a dry run, and a path.
+
+*inspect* prints *name* and
+	*manufacturer*, *device_name*, *manufacture_date*, *serial_number*,
+	*voltage_max_v*, *voltage_min_v*, *current_max_a*, *current_min_a*,
+	*temperature_max_c*, *temperature_min_c*, *die_temperature_c*,
+	*fet_temperature_c*, *thermistor1_c*, *thermistor2_c*,
+	*balancing_threshold_v*, *age_hours* and *hibernating*.
 
 ## A sample
 

@@ -4,8 +4,6 @@
 #include "clients/gaugectl/command.h"
 #include "clients/gaugectl/properties.h"
 
-static const GDBusInterfaceInfo registers_info = { .name = (char *) "org.gauged.Gauged1.Registers" };
-
 static const struct {
         const char *key, *label;
 } texts[] = {
@@ -76,7 +74,8 @@ static int run(const Invocation *invocation, GError **error) {
         _cleanup_(target_done) Target target = {};
         g_autoptr(GVariant) values = NULL, identity = NULL;
 
-        int r = target_open_hardware(&target, invocation->arguments[0], &registers_info, "registers", error);
+        int r = target_open_hardware(&target, invocation->arguments[0], gauged_registers_interface_info(),
+                                     "registers", error);
         if (r < 0)
                 return r;
 

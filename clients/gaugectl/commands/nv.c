@@ -12,8 +12,6 @@
 #define LOCK_COUNT 5
 #define BURN_TIMEOUT_MSEC (120 * 1000)
 
-static const GDBusInterfaceInfo memory_info = { .name = (char *) "org.gauged.Gauged1.Memory" };
-
 static const char *const lock_scopes[LOCK_COUNT] = {
         "pages 1Ah and 1Bh, and 1Eh of a protector; the life log may end",
         "the gauge's own registers, among them those that gauged writes for alerts and charging",
@@ -54,7 +52,8 @@ static void memory_done(Memory *memory) {
 static int memory_open(Memory *memory, bool json, GError **error) {
         g_autoptr(GVariant) reply = NULL;
 
-        int r = register_view_open(&memory->view, arg_battery, &memory_info, "nonvolatile memory", error);
+        int r = register_view_open(&memory->view, arg_battery, gauged_memory_interface_info(),
+                                   "nonvolatile memory", error);
         if (r >= 0)
                 r = register_view_read(&memory->view, &reply, error);
         if (r < 0)

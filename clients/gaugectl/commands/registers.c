@@ -14,8 +14,6 @@ enum {
 };
 static const char *const layout_names[] = { "table", "json", "i2cdump", NULL };
 
-static const GDBusInterfaceInfo registers_info = { .name = (char *) "org.gauged.Gauged1.Registers" };
-
 static char *arg_battery, *arg_format;
 
 static const GOptionEntry options[] = {
@@ -25,7 +23,7 @@ static const GOptionEntry options[] = {
 };
 
 static int open_registers(RegisterView *view, GError **error) {
-        return register_view_open(view, arg_battery, &registers_info, "registers", error);
+        return register_view_open(view, arg_battery, gauged_registers_interface_info(), "registers", error);
 }
 
 static void print_dump_table(const Image *image, unsigned first) {
