@@ -144,20 +144,30 @@ static void block_discharges(Coordinator *c, const Scene *s, Decision *d) {
  * pack has to help out, and up again in small steps. */
 static void adjust_budget(Coordinator *c, const Scene *s, int64_t demand_na) {
         int64_t ceiling_na = MIN(s->settings->source_limit_na ?: demand_na, demand_na);
+        bool is_first = !c->budget_na.known;
 
-        if (!c->budget_na.known)
+        /* A source that has fed all so far is trusted with a pack that joins, or asks for more. */
+        if (is_first || c->budget_na.nano >= c->ceiling_na)
                 c->budget_na = value_of(ceiling_na);
+        c->ceiling_na = ceiling_na;
+
         if (s->now_usec - c->budget_changed_usec < BUDGET_PERIOD_USEC)
                 return;
 
-        if (MIN(s->inflow_na, s->outflow_na) > NOISE_NA) {
+        bool overloaded = MIN(s->inflow_na, s->outflow_na) > NOISE_NA;
+
+        if (overloaded) {
                 c->budget_na.nano = MAX(s->inflow_na - s->outflow_na - BUDGET_STEP_NA, 0);
                 c->n_raises = 0;
-        } else if (s->outflow_na <= NOISE_NA) {
+        } else if (c->cut_in_doubt)
+                c->budget_na.nano = ceiling_na;
+        else if (s->outflow_na <= NOISE_NA) {
                 c->budget_na.nano += BUDGET_STEP_NA << (c->n_raises / RAISES_PER_DOUBLING);
                 c->n_raises = MIN(c->n_raises + 1, DOUBLINGS_MAX * RAISES_PER_DOUBLING);
         }
 
+        /* The first currents may have been measured before the charger came. */
+        c->cut_in_doubt = overloaded && is_first;
         c->budget_na.nano = MIN(c->budget_na.nano, ceiling_na);
         c->budget_changed_usec = s->now_usec;
 }
@@ -250,6 +260,9 @@ static void share_source(Coordinator *c, const Scene *s, Decision *d) {
 
 /* The share follows every step of the load; the role, which is recorded, does not. */
 static void name_held_packs(const Coordinator *c, const Scene *s, Decision *d) {
+        if (c->cut_in_doubt)
+                return;
+
         for (size_t i = 0; i < s->n; i++)
                 if (d->orders[i].role == ROLE_CHARGING &&
                     (d->orders[i].current_limit_na.known ||
@@ -334,6 +347,7 @@ Decision coordinate(Coordinator *c, const CoordinatorSettings *settings, const P
                 name_held_packs(c, &scene, &d);
         } else {
                 c->budget_na = (Value){};
+                c->cut_in_doubt = false;
                 c->block_ordered_usec = 0;
                 memset(c->took_all_usec, 0, sizeof(c->took_all_usec));
         }

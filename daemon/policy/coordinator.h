@@ -85,6 +85,8 @@ typedef struct Coordinator {
         int64_t peak_load_na;
         bool carrying;
         Value budget_na;
+        int64_t ceiling_na; /* the budget, if nothing has cut it */
+        bool cut_in_doubt;
         unsigned n_raises;
         int64_t block_ordered_usec, budget_changed_usec, steered_usec, alert_agreed_usec;
         int64_t took_all_usec[GROUP_PACKS_MAX], limited_usec[GROUP_PACKS_MAX];
