@@ -1,7 +1,8 @@
 subdir('unit')
 subdir('bench')
 
-# For clang-tidy. The tests compile it themselves, without the sanitizers.
+# For clang-tidy. The tests compile these themselves, without the sanitizers.
+shared_module('one-wire', 'integration/harness/one-wire.c', build_by_default: false)
 shared_module('rough-board', 'integration/harness/rough-board.c', build_by_default: false)
 
 # Debian's modules belong to its own interpreter, whatever else is first on the path.
