@@ -44,7 +44,7 @@ static const char *why_no_switch(const Chip *chip) {
 
         return chip_flag(chip, REG_NPROT_CFG, NPROT_CFG_CMOVREN)
                        ? NULL
-                       : "The chip's FET override is not enabled (nProtCfg.CmOvrEn)";
+                       : "The chip's FET override is not enabled; set nProtCfg.CmOvrEn=1 with 'gaugectl nv'";
 }
 
 static const char *why_no_manual(const Chip *chip) {

@@ -116,6 +116,17 @@ static void announce_chip(Battery *battery, const ChipInfo *chip, const Reading 
         battery->announced = g_steal_pointer(&text);
 }
 
+static void warn_of_twin(const Battery *battery) {
+        for (unsigned i = 0; i < battery->manager->batteries->len; i++) {
+                const Battery *other = battery->manager->batteries->pdata[i];
+
+                if (other != battery && other->status.present && streq(other->pack, battery->pack))
+                        log_warning(battery->config->name,
+                                    "'%s' has pack %s too; if they are two packs, their histories mix",
+                                    other->config->name, battery->pack);
+        }
+}
+
 static void take_pack(Battery *battery, const Report *report) {
         g_autofree char *former = g_strdup(battery->pack);
 
@@ -125,6 +136,7 @@ static void take_pack(Battery *battery, const Report *report) {
         g_strlcpy(battery->pack, report->pack, sizeof(battery->pack));
         battery->estimator = (Estimator){};
         store_place_pack(battery->manager->store, battery->config->name, battery->pack, report->chip.part);
+        warn_of_twin(battery);
 
         if (former[0])
                 record(battery, event_make(EVENT_SWAP, "swap", "pack %s has taken the place of %s",
