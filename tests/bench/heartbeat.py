@@ -95,7 +95,7 @@ def test_heartbeat(simulator, daemon, gaugectl, cleanup, run_dir):  # noqa: F811
     sim.command("cycle 2500")
     wait_until(lambda: recalled_a_page(sim), "the life log to be read")
     stall(disk)
-    wait_until(lambda: len(gauged.call(battery_path("left"), LIFE_LOG, "GetPages")[0]) == 100, "the whole log")
+    wait_until(lambda: len(gauged.call(battery_path("left"), LIFE_LOG, "GetPages")[0]) == 100, "all pages")
 
     troubled_ms = longest_gap_ms(sim)
     n_answers = sum(int(client.communicate()[0]) for client in clients)
