@@ -117,6 +117,11 @@ static const char *find_protector_hazard(const Chip *chip, const Image *former, 
         bool limits_change = memcmp(former->words + 0x1cc, wanted->words + 0x1cc,
                                     (CHECKSUM_LAST - 0x1cc + 1) * sizeof(uint16_t)) != 0;
 
+        /* VScale and QScale give the charger's numbers their meaning. */
+        if (has_charger &&
+            bits(word_of(chip, former, REG_NDESIGN_CAP) ^ word_of(chip, wanted, REG_NDESIGN_CAP), 3, 0))
+                limits_change = true;
+
         return limits_change || hazard != find_limit_hazard(chip, former) ? hazard : NULL;
 }
 
