@@ -73,7 +73,7 @@ static void w1_close(Bus *base) {
 static int explain_failure(const char *directory, const char *slave, int code, GError **error) {
         if (code != ENOENT)
                 return error_set(error, -code,
-                                 "Cannot open %s/rw: %s; run as root, or install gauged's udev rules",
+                                 "Cannot open %s/rw: %s; run as root, or let a udev rule grant it",
                                  directory, g_strerror(code));
         if (!g_file_test(directory, G_FILE_TEST_IS_DIR))
                 return error_set(error, -ENXIO,

@@ -52,7 +52,8 @@ static int on_inhibitor(sd_bus_message *reply, void *userdata, sd_bus_error *unu
 
         if (sd_bus_error_has_names(error, SD_BUS_ERROR_ACCESS_DENIED,
                                    SD_BUS_ERROR_INTERACTIVE_AUTHORIZATION_REQUIRED))
-                log_info(NULL, "logind will not delay sleep for gauged; the sleep hook does that instead");
+                log_warning(NULL, "logind will not delay sleep for gauged, so it may not save in time; run "
+                                  "it as root");
         if (error || logind->going_down || sd_bus_message_read(reply, "h", &fd) < 0)
                 return 0;
 

@@ -360,10 +360,10 @@ def test_kills_lose_nothing_that_was_acknowledged(start, chip):
         with pytest.raises(GLib.Error, match="NoReply|ServiceUnknown"):
             while True:
                 make_event(gauged, 60.0 + n_changes % 2)
+                n_changes += 1
                 chip.poke(0x17, cycles := cycles + 1)
                 call_learned(gauged, "Save")
-                # A change's event is written just after its answer, and so before the next write.
-                saved, n_changes = cycles, n_changes + 1
+                saved = cycles
         killer.join()
         gauged.kill()
 
