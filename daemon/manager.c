@@ -106,7 +106,7 @@ static gboolean has_config(const void *battery, const void *config) {
 }
 
 void manager_reconfigure(Manager *manager, Config *config) {
-        g_autoptr(Config) old = manager->config;
+        G_GNUC_UNUSED g_autoptr(Config) old = manager->config;
         unsigned found;
 
         manager->config = config;

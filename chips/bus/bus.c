@@ -41,6 +41,8 @@ int bus_name_parse(const char *text, const char *directory, char **ret_name, GEr
         const char *rest;
         guint64 number;
 
+        g_assert(text);
+
         if ((rest = skip_prefix(text, DUMP_PREFIX)))
                 return name_with_path(DUMP_PREFIX, rest, directory, ret_name, error);
         if ((rest = skip_prefix(text, SIM_PREFIX)))

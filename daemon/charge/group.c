@@ -93,7 +93,7 @@ static void view_all(const Group *group, bool online, PackView views[static GROU
 
 static Presence find_charger(Group *group) {
         Charger *charger = group_charger(group);
-        PackView views[GROUP_PACKS_MAX];
+        PackView views[GROUP_PACKS_MAX] = {};
 
         if (!charger)
                 return PRESENCE_UNKNOWN;
@@ -234,7 +234,7 @@ static void decide(Group *group) {
         GroupPacks *members = &group->status.members;
         Presence charger = find_charger(group);
         bool online = charger == PRESENCE_ONLINE && !group->manager->going_down;
-        PackView views[GROUP_PACKS_MAX];
+        PackView views[GROUP_PACKS_MAX] = {};
 
         if (online && !group->was_online) {
                 group->plugged_usec = now_usec();

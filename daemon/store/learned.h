@@ -18,16 +18,16 @@ typedef struct LearnedSet {
 
 /* Takes a LearnedSet with the pack, the model, and a number or 0 for the newest. Where there is no such set,
  * no word is present, and the cycles are those of the pack's newest set of any model. */
-int learned_set_read(sqlite3 *db, void *set, GError **error);
-int learned_set_write(sqlite3 *db, void *set, GError **error);
-int learned_sets_delete(sqlite3 *db, void *set, GError **error); /* all of its pack */
+int learned_set_read(sqlite3 *db, void *data, GError **error);
+int learned_set_write(sqlite3 *db, void *data, GError **error);
+int learned_sets_delete(sqlite3 *db, void *data, GError **error); /* all of its pack */
 
 typedef struct LearnedList {
         char *battery;
         GArray *sets; /* gets the LearnedSets of its pack, newest first */
 } LearnedList;
 
-int learned_sets_list(sqlite3 *db, void *list, GError **error);
+int learned_sets_list(sqlite3 *db, void *data, GError **error);
 
 /* What a gauge was last given. */
 typedef struct GaugeRecord {
