@@ -37,5 +37,5 @@ typedef struct GaugeRecord {
         char loaded[FINGERPRINT_SIZE]; /* the model's fingerprint; empty while it is half loaded */
 } GaugeRecord;
 
-int gauge_record_read(sqlite3 *db, void *record, GError **error);
-int gauge_record_write(sqlite3 *db, void *record, GError **error);
+int gauge_record_read(sqlite3 *db, void *data, GError **error);
+int gauge_record_write(sqlite3 *db, void *data, GError **error);

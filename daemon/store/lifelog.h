@@ -10,7 +10,7 @@ typedef struct LogIndex {
         bool stored[LOG_PAGES_MAX];
 } LogIndex;
 
-int log_index_read(sqlite3 *db, void *index, GError **error);
+int log_index_read(sqlite3 *db, void *data, GError **error);
 
 #define LOG_BATCH_PAGES 32
 
@@ -20,7 +20,7 @@ typedef struct LogBatch {
         unsigned n_pages;
 } LogBatch;
 
-int log_batch_write(sqlite3 *db, void *batch, GError **error);
+int log_batch_write(sqlite3 *db, void *data, GError **error);
 
 /* Appends the pack's LogPages, oldest first. Their failures are interned strings. */
 int log_pages_read(sqlite3 *db, const char *pack, GArray *pages, GError **error);

@@ -15,5 +15,5 @@ typedef struct StateFile {
 StateFile *state_file_new(const char *directory, const char *format, ...) G_GNUC_PRINTF(2, 3);
 
 /* StoreWork. A file that is not there reads as empty; what is written is for our own user alone. */
-int state_file_read(sqlite3 *unused, void *file, GError **error);
-int state_file_write(sqlite3 *unused, void *file, GError **error);
+int state_file_read(sqlite3 *unused, void *data, GError **error);
+int state_file_write(sqlite3 *unused, void *data, GError **error);

@@ -96,7 +96,8 @@ static void *run(void *userdata) {
 
         while (!watch->quitting) {
                 int timeout_ms = prepare_to_sleep(watch, notifier);
-                unsigned began_ms = watch->reading_since_ms = now_ms();
+                unsigned began_ms = now_ms();
+                watch->reading_since_ms = began_ms;
                 Presence presence = read_presence(watch->path, watch->presence);
 
                 watch->reading_since_ms = 0;

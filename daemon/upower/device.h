@@ -24,5 +24,5 @@ void device_free(Device *device);
 void device_update(Device *device, const DeviceStatus *status);
 
 /* history.c */
-int method_get_history(sd_bus_message *call, void *device, sd_bus_error *error);
-int method_get_statistics(sd_bus_message *call, void *device, sd_bus_error *error);
+int method_get_history(sd_bus_message *call, void *userdata, sd_bus_error *error);
+int method_get_statistics(sd_bus_message *call, void *userdata, sd_bus_error *error);

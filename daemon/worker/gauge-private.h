@@ -49,7 +49,7 @@ bool gauge_is_ready(const Gauge *gauge);
 void gauge_unsettle(Gauge *gauge);
 
 /* For procedures. -ECANCELED when the chip is lost, or the gauge must stop. */
-int gauge_wait(void *gauge, int64_t usec);
+int gauge_wait(void *userdata, int64_t usec);
 /* Runs 'work' on a copy of 'data', and copies that back. */
 int gauge_await_store(Gauge *gauge, StoreMode mode, StoreWork work, void *data, size_t size, GError **error);
 

@@ -10,6 +10,6 @@ typedef struct LearnedJob {
 } LearnedJob;
 
 int learned_job_save(Gauge *gauge, void *job, GError **error);
-int learned_job_restore(Gauge *gauge, void *job, GError **error);
+int learned_job_restore(Gauge *gauge, void *data, GError **error);
 int learned_job_forget(Gauge *gauge, void *job, GError **error);
-int learned_job_import(Gauge *gauge, void *job, GError **error);
+int learned_job_import(Gauge *gauge, void *data, GError **error);

@@ -15,5 +15,5 @@ typedef struct MemoryJob {
 int memory_job_read(Gauge *gauge, void *job, GError **error);
 int memory_job_try(Gauge *gauge, void *job, GError **error);
 int memory_job_revert(Gauge *gauge, void *job, GError **error);
-int memory_job_commit(Gauge *gauge, void *job, GError **error);
+int memory_job_commit(Gauge *gauge, void *data, GError **error);
 int memory_job_lock(Gauge *gauge, void *job, GError **error);
