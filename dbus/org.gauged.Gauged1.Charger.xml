@@ -40,9 +40,9 @@
     <property name="PendingCharge" type="b" access="read"/>
     <!--
       SetManual:
-      @amps: At most the chip's own target, or NaN to leave that.
+      @amps: At most the chip's own target, or NaN to leave it as it is, manual or not.
       @volts: Likewise.
-      @seconds: How long; 0 for no end of its own.
+      @seconds: How long, for both; 0 for no end of its own.
 
       It also ends when the temperature zone changes, the battery goes, or gauged stops.
     -->

@@ -129,8 +129,8 @@ int charge_set_manual(Battery *battery, Value current_a, Value voltage_v, int64_
         if (r < 0)
                 return r;
 
-        c->manual_current_a = current_a;
-        c->manual_voltage_v = voltage_v;
+        c->manual_current_a = current_a.known ? current_a : c->manual_current_a;
+        c->manual_voltage_v = voltage_v.known ? voltage_v : c->manual_voltage_v;
         c->manual_zone = levers->zone;
 
         timer_stop(&c->lease);

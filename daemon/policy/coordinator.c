@@ -125,7 +125,7 @@ static void block_discharges(Coordinator *c, const Scene *s, Decision *d) {
 
                 d->orders[i].block_discharge = true;
                 d->orders[i].role = ROLE_DISCHARGE_BLOCKED;
-                d->orders[i].reason = "It is far enough above the lowest pack to charge that";
+                d->orders[i].reason = "It is so much fuller that it would charge the lowest pack";
                 any_pending |= !s->packs[i].discharge_blocked || !s->packs[i].beating;
         }
 

@@ -44,6 +44,14 @@ def test_manual_current_is_only_lower_and_ends(charging, gaugectl):
     wait_for_current(sim, FACTORY_AMPS)
 
 
+def test_one_manual_limit_does_not_lift_the_other(charging, gaugectl):
+    gaugectl("charge", "--voltage", "4.0V")
+
+    shown = gaugectl.json("charge", "--current", "300mA")
+
+    assert (shown["manual_voltage_v"], shown["manual_current_a"]) == (4.0, 0.3)
+
+
 def test_manual_current_ends_with_the_zone_and_after_a_crash(charging, gaugectl):
     gauged, sim = charging
     gaugectl("charge", "--current", "500mA")

@@ -172,6 +172,27 @@ static void test_overloaded_source_is_felt_for(void) {
         g_assert_cmpint(limit_ma(&b, 1), ==, -1);
 }
 
+static void test_strong_source_holds_no_pack(void) {
+        Bench b = two_packs(3850, 3950);
+
+        /* Measured before the charger came. */
+        b.packs[0].current_na = 1000 * MILLI;
+        b.packs[1].current_na = -1100 * MILLI;
+        run(&b, 1);
+        b.packs[0].current_na = b.packs[1].current_na = 0;
+        run(&b, 3);
+        g_assert_cmpint(limit_ma(&b, 1), ==, -1);
+        g_assert_cmpint(b.d.orders[1].role, ==, ROLE_CHARGING);
+
+        /* As in a reset of its chip. */
+        b.packs[1].presence = PACK_SILENT;
+        run(&b, 4);
+        b.packs[1].presence = PACK_PRESENT;
+        run(&b, 1);
+        g_assert_cmpint(limit_ma(&b, 1), ==, -1);
+        g_assert_cmpint(b.d.orders[1].role, ==, ROLE_CHARGING);
+}
+
 static void test_steering(void) {
         static const struct {
                 bool hot, dropout;
@@ -349,6 +370,7 @@ int main(int argc, char **argv) {
         g_test_add_func("/coordinator/emptiest-goes-first", test_emptiest_goes_first);
         g_test_add_func("/coordinator/unused-share", test_unused_share_is_passed_on);
         g_test_add_func("/coordinator/overloaded-source", test_overloaded_source_is_felt_for);
+        g_test_add_func("/coordinator/strong-source", test_strong_source_holds_no_pack);
         g_test_add_func("/coordinator/steering", test_steering);
         g_test_add_func("/coordinator/other-chips", test_other_chips);
         g_test_add_func("/coordinator/charger-from-voltages", test_charger_from_voltages);
