@@ -12,7 +12,7 @@ I2C_ADDRESSES = (0x36, 0x0B)
 
 
 class OneWire(socketserver.ThreadingUnixStreamServer):
-    """With `glitch_every`, every so many reads have their bits flipped, as nothing on this bus would show."""
+    """With `glitch_every`, every so many reads have their bits flipped, which this bus does not show."""
 
     socket_type = socket.SOCK_SEQPACKET
     daemon_threads = True
@@ -33,7 +33,8 @@ class OneWire(socketserver.ThreadingUnixStreamServer):
 
     def transfer(self, command, count):
         low, high, data = command[1], command[2], command[3:]
-        return bytes.fromhex(self.chip.command(f"i2c {I2C_ADDRESSES[high]:02x} {low:02x}{data.hex()} {count}"))
+        answer = self.chip.command(f"i2c {I2C_ADDRESSES[high]:02x} {low:02x}{data.hex()} {count}")
+        return bytes.fromhex(answer)
 
     def read(self, command, count):
         assert command[0] == READ_DATA
