@@ -15,8 +15,9 @@ pytestmark = pytest.mark.skipif(os.geteuid() != 0, reason="only root can become 
 
 NOBODY = 65534
 SETTINGS, IRREVERSIBLE = "org.gauged.change-settings", "org.gauged.irreversible"
-CHARGING = "org.gauged.control-charging"
+CHARGING, PACKS = "org.gauged.control-charging", "org.gauged.authenticate-packs"
 CHARGER, GROUP = f"{NAME}.Charger", f"{NAME}.Group"
+MEMORY, AUTHENTICATION, POWER = f"{NAME}.Memory", f"{NAME}.Authentication", f"{NAME}.Power"
 CHANGES = [
     (SETTINGS, ALERTS, "SetLimits", "a{sd}", "1", "charge-low", "10"),
     (SETTINGS, ALERTS, "ResetLimits"),
@@ -32,6 +33,25 @@ CHANGES = [
     (CHARGING, GROUP, "Pause"),
     (CHARGING, GROUP, "Resume"),
     (CHARGING, GROUP, "SetChargerOnline", "b", "true"),
+    (IRREVERSIBLE, MEMORY, "Try", "a{qq}", "0"),
+    (IRREVERSIBLE, MEMORY, "Revert"),
+    (IRREVERSIBLE, MEMORY, "Commit", "a{qq}sb", "0", "", "true"),
+    (IRREVERSIBLE, MEMORY, "Lock", "usb", "1", "", "true"),
+    (PACKS, AUTHENTICATION, "Enroll", "u", "1"),
+    (PACKS, AUTHENTICATION, "Export"),
+    (PACKS, AUTHENTICATION, "Import", "asb", "0", "false"),
+    (PACKS, AUTHENTICATION, "Challenge", "aybayb", "0", "false", "0", "false"),
+    (IRREVERSIBLE, AUTHENTICATION, "ChangeSecret", "saybsb", "lock", "0", "false", "", "true"),
+    (SETTINGS, f"{NAME}.Forecast", "SetTemperature", "d", "20"),
+    (SETTINGS, POWER, "SetHibernation", "b", "true"),
+    (SETTINGS, POWER, "Restart"),
+    (SETTINGS, POWER, "QuickStart"),
+    (SETTINGS, POWER, "Wake"),
+    (IRREVERSIBLE, POWER, "Reset", "s", ""),
+    (IRREVERSIBLE, POWER, "ShutDown", "s", ""),
+    (CHARGING, POWER, "OverrideFets", "bbs", "true", "false", ""),
+    (IRREVERSIBLE, POWER, "OverrideFets", "bbs", "false", "true", ""),
+    (IRREVERSIBLE, f"{NAME}.Registers", "Write", "qq", "1", "0"),
 ]
 
 # Prints a line for each refusal, and stays connected.
