@@ -107,7 +107,9 @@ void chip_poll_dynamic_power(Chip *chip) {
 void chip_decode_dynamic_power(const Chip *chip, DynamicPower *ret) {
         Value *values[] = { &ret->peak_w, &ret->sustained_w, &ret->peak_a, &ret->sustained_a };
 
-        if (!chip->options.tuning.dynamic_power || !(chip->info.capabilities & CAPABILITY_DYNAMIC_POWER))
+        if (!(chip->info.capabilities & CAPABILITY_DYNAMIC_POWER))
+                ret->problem = "This chip has no dynamic power";
+        else if (!chip->options.tuning.dynamic_power)
                 ret->problem = "It is not asked for; set DynamicPower=yes";
         else if (chip->family->nv &&
                  (chip->words[REG_NNV_CFG0] & NNV_CFG0_DYNAMIC_POWER) != NNV_CFG0_DYNAMIC_POWER)

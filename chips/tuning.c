@@ -43,16 +43,24 @@ static int write_scaled(Chip *chip, Register reg, Format format, Value value) {
         if (!value.known)
                 return 0;
 
-        /* The MAX1730x counts milliohms and millivolts. */
-        if (chip->family == &max1730x_family)
+        /* The MAX1730x counts milliohms. Of its two steps for the voltage, the usual one errs on the safe
+         * side. */
+        if (chip->family == &max1730x_family && format == FORMAT_RESISTANCE)
                 return chip_update(chip, reg, 0xffff, (uint16_t) divide_rounded(value.nano, MILLI));
 
         int r = format_encode(format, value.nano, chip->sense_resistor_nohm, &word);
         return r < 0 ? r : chip_update(chip, reg, 0xffff, word);
 }
 
+/* The MAX1730x ignores writes to it ("sPackResistance"). */
+static bool takes_pack_resistance(const Part *part) {
+        return !part || part->family != &max1730x_family;
+}
+
 static int tune_dynamic_power(Chip *chip, const TuningSettings *s) {
-        int r = write_scaled(chip, REG_PACK_RESISTANCE, FORMAT_RESISTANCE, s->pack_resistance_ohm);
+        int r = takes_pack_resistance(chip->part)
+                        ? write_scaled(chip, REG_PACK_RESISTANCE, FORMAT_RESISTANCE, s->pack_resistance_ohm)
+                        : 0;
         if (r >= 0)
                 r = write_scaled(chip, REG_SYS_RESISTANCE, FORMAT_RESISTANCE, s->system_resistance_ohm);
 
@@ -88,9 +96,11 @@ const char *tuning_find_misfit(const TuningSettings *s, const Part *part) {
              s->system_minimum_v.known) &&
             !(has & CAPABILITY_DYNAMIC_POWER))
                 return "has no dynamic power";
+        if (s->pack_resistance_ohm.known && !takes_pack_resistance(part))
+                return "takes PackResistance= only from nPackResistance, for which there is ShadowFile=";
         if ((s->led_count || s->led_mode || s->led_brightness) && !(has & CAPABILITY_LEDS))
                 return "has no LEDs";
-        if ((s->current_gain.known || s->current_offset_a.known || s->hibernate.known) &&
+        if ((s->current_gain.known || s->current_offset_a.known || s->hibernate.known) && part &&
             (has & CAPABILITY_PROTECTOR))
                 return "keeps its calibration and hibernation in nCGain and nHibCfg, for which there is "
                        "ShadowFile=";

@@ -8,21 +8,21 @@
     On each battery's object. Numbers that are unknown are NaN.
   -->
   <interface name="org.gauged.Gauged1.Forecast">
-    <!-- PeakPower: In W, for 10 ms. This and the next three need DynamicPower=yes. -->
-    <property name="PeakPower" type="d" access="read"/>
-    <!-- SustainedPower: In W, for 10 s. -->
-    <property name="SustainedPower" type="d" access="read"/>
-    <!-- PeakCurrent: In mA, as a magnitude. -->
-    <property name="PeakCurrent" type="d" access="read"/>
-    <!-- SustainedCurrent: In mA, as a magnitude. -->
-    <property name="SustainedCurrent" type="d" access="read"/>
+    <!-- PeakPowerWatts: For 10 ms. This and the next three need DynamicPower=yes. -->
+    <property name="PeakPowerWatts" type="d" access="read"/>
+    <!-- SustainedPowerWatts: For 10 s. -->
+    <property name="SustainedPowerWatts" type="d" access="read"/>
+    <!-- PeakCurrentAmps: A magnitude. -->
+    <property name="PeakCurrentAmps" type="d" access="read"/>
+    <!-- SustainedCurrentAmps: A magnitude. -->
+    <property name="SustainedCurrentAmps" type="d" access="read"/>
     <!-- DynamicPowerProblem: Why those four are unknown, or empty. -->
     <property name="DynamicPowerProblem" type="s" access="read"/>
     <!--
       Estimate:
       @load: A magnitude.
-      @unit: "mA", or "W", which is turned into a current at the present voltage.
-      @current: The load that the chip was asked about, in mA.
+      @unit: "A", or "W", which is turned into a current at the present voltage.
+      @amps: The load that the chip was asked about.
       @time_to_empty: In seconds.
       @percentage: What is available under that load.
       @charge: The same in mAh.
@@ -32,7 +32,7 @@
     <method name="Estimate">
       <arg name="load" type="d" direction="in"/>
       <arg name="unit" type="s" direction="in"/>
-      <arg name="current" type="d" direction="out"/>
+      <arg name="amps" type="d" direction="out"/>
       <arg name="time_to_empty" type="d" direction="out"/>
       <arg name="percentage" type="d" direction="out"/>
       <arg name="charge" type="d" direction="out"/>

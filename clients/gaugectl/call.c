@@ -7,8 +7,12 @@
 #include <sys/prctl.h>
 #include <sys/wait.h>
 
+#include "clients/gaugectl/terminal.h"
+
 enum {
         CALL_TIMEOUT_MSEC = 120 * 1000,
+        /* Callers take turns, and a forecast in the deepest hibernation takes three minutes. */
+        PROCEDURE_TIMEOUT_MSEC = 10 * 60 * 1000,
         AGENT_TIMEOUT_MSEC = 5 * 1000,
         AGENT_NOTIFY_FD = 3,
 };
@@ -73,15 +77,19 @@ static int refresh_properties(GDBusProxy *proxy, GError **error) {
         return 0;
 }
 
-int call_change(GDBusProxy *proxy, const char *method, GVariant *parameters, GError **error) {
+static int call(GDBusProxy *proxy, const char *method, GVariant *parameters, int timeout_msec,
+                GVariant **ret_reply, GError **error) {
         _cleanup_(agent_stop) G_GNUC_UNUSED GPid agent = agent_start();
         g_autoptr(GError) cause = NULL;
 
         g_autoptr(GVariant) reply = g_dbus_proxy_call_sync(proxy, method, parameters,
                                                            G_DBUS_CALL_FLAGS_ALLOW_INTERACTIVE_AUTHORIZATION,
-                                                           CALL_TIMEOUT_MSEC, NULL, &cause);
-        if (reply)
-                return refresh_properties(proxy, error);
+                                                           timeout_msec, NULL, &cause);
+        if (reply) {
+                if (ret_reply)
+                        *ret_reply = g_steal_pointer(&reply);
+                return 0;
+        }
 
         g_dbus_error_strip_remote_error(cause);
         if (g_error_matches(cause, G_IO_ERROR, G_IO_ERROR_TIMED_OUT) ||
@@ -91,6 +99,20 @@ int call_change(GDBusProxy *proxy, const char *method, GVariant *parameters, GEr
                                  cause->message);
 
         return error_set(error, -EIO, "%s", cause->message);
+}
+
+int call_change(GDBusProxy *proxy, const char *method, GVariant *parameters, GError **error) {
+        int r = call(proxy, method, parameters, CALL_TIMEOUT_MSEC, NULL, error);
+
+        return r < 0 ? r : refresh_properties(proxy, error);
+}
+
+int call_procedure(GDBusProxy *proxy, const char *method, GVariant *parameters, const char *awaited,
+                   GVariant **ret_reply, GError **error) {
+        if (awaited && isatty(STDERR_FILENO))
+                terminal_notice("Waiting for %s...", awaited);
+
+        return call(proxy, method, parameters, PROCEDURE_TIMEOUT_MSEC, ret_reply, error);
 }
 
 int call_with_file(GDBusProxy *proxy, const char *method, int fd, GError **error) {

@@ -8,5 +8,10 @@
  * or NULL. The daemon's errors are passed on as it worded them. */
 int call_change(GDBusProxy *proxy, const char *method, GVariant *parameters, GError **error);
 
+/* For what keeps the chip busy. On a terminal it says that it waits for 'awaited', unless that is NULL.
+ * 'ret_reply' may be NULL. */
+int call_procedure(GDBusProxy *proxy, const char *method, GVariant *parameters, const char *awaited,
+                   GVariant **ret_reply, GError **error);
+
 /* Calls a method whose only argument is a file, and waits for as long as that takes. */
 int call_with_file(GDBusProxy *proxy, const char *method, int fd, GError **error);

@@ -3,6 +3,8 @@
 #include <stdio.h>
 #include <sys/stat.h>
 
+int command_exit_status;
+
 static void blame_usage(GError **error) {
         if (!error || !*error)
                 return;

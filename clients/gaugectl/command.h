@@ -33,10 +33,15 @@ typedef struct Command {
                            .options = (entries),                                                            \
                            .run = (function) })
 
+/* For a command that succeeds, and whose answer is its exit status. */
+extern int command_exit_status;
+
 extern const Command command_address;
 extern const Command command_alert;
+extern const Command command_auth;
 extern const Command command_backup;
 extern const Command command_charge;
+extern const Command command_estimate;
 extern const Command command_events;
 extern const Command command_group;
 extern const Command command_health;
@@ -47,11 +52,13 @@ extern const Command command_lifelog;
 extern const Command command_metrics;
 extern const Command command_monitor;
 extern const Command command_nv;
+extern const Command command_power;
 extern const Command command_probe;
 extern const Command command_protector;
 extern const Command command_registers;
 extern const Command command_sessions;
 extern const Command command_status;
+extern const Command command_temperature;
 
 /* An option with a value. It is taken as bytes, since GLib would refuse "10mΩ" in the C locale. */
 #define OPTION_TEXT(name, variable, placeholder, help)                                                      \

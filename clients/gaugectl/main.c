@@ -13,11 +13,12 @@ static const Command program = {
         .summary = "Show and manage the batteries that gauged looks after",
         .subcommands =
                 (const Command *const[]){
-                        &command_status,    &command_monitor, &command_history, &command_events,
-                        &command_sessions,  &command_health,  &command_lifelog, &command_metrics,
-                        &command_backup,    &command_alert,   &command_charge,  &command_protector,
-                        &command_group,     &command_learned, &command_inspect, &command_nv,
-                        &command_registers, &command_probe,   &command_address, NULL,
+                        &command_status,    &command_monitor,  &command_history,     &command_events,
+                        &command_sessions,  &command_health,   &command_lifelog,     &command_metrics,
+                        &command_backup,    &command_alert,    &command_charge,      &command_protector,
+                        &command_group,     &command_learned,  &command_inspect,     &command_nv,
+                        &command_registers, &command_estimate, &command_temperature, &command_power,
+                        &command_auth,      &command_probe,    &command_address,     NULL,
                 },
 };
 
@@ -172,7 +173,7 @@ int main(int argc, char **argv) {
         g_set_prgname("gaugectl");
 
         if (run(argv, &error) >= 0 && terminal_flush(&error) >= 0)
-                return EXIT_SUCCESS;
+                return command_exit_status;
 
         /* A reader that has seen enough, such as head(1), needs no message. */
         if (!g_error_matches(error, errno_quark(), EPIPE))

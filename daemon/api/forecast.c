@@ -11,7 +11,7 @@
 static int append_forecast(sd_bus_message *reply, const void *data) {
         const EstimateJob *job = data;
 
-        return sd_bus_message_append(reply, "dddd", value_to_double(value_of(job->load_na), MILLI),
+        return sd_bus_message_append(reply, "dddd", value_to_double(value_of(job->load_na), UNIT),
                                      value_to_double(job->forecast.time_to_empty_s, UNIT),
                                      value_to_double(job->forecast.percentage, UNIT),
                                      value_to_double(job->forecast.charge_ah, MILLI));
@@ -27,12 +27,12 @@ static int estimate(Request *request, Battery *battery, GError **error) {
                 return r;
 
         bool is_power = streq(unit, "W");
-        if (!(load > 0 && load <= NUMBER_MAX) || !(is_power || streq(unit, "mA")))
-                return error_set(error, -EINVAL, "Give a load above zero, in mA or W");
+        if (!(load > 0 && load <= NUMBER_MAX) || !(is_power || streq(unit, "A")))
+                return error_set(error, -EINVAL, "Give a load above zero, in A or W");
         if (is_power && !(volts >= 1))
-                return error_set(error, -ENODATA, "The battery's voltage is unknown; give the load in mA");
+                return error_set(error, -ENODATA, "The battery's voltage is unknown; give the load in A");
 
-        job->load_na = llround(is_power ? load / volts * (double) UNIT : load * (double) MILLI);
+        job->load_na = llround((is_power ? load / volts : load) * (double) UNIT);
         return request_submit(request, battery, job_estimate);
 }
 
@@ -55,15 +55,14 @@ DEFINE_REQUEST_METHOD(set_temperature, ACTION_CHANGE_SETTINGS)
 
 static const sd_bus_vtable forecast_vtable[] = {
         SD_BUS_VTABLE_START(0),
-        PROPERTY("PeakPower", "d", value, STATUS(reading.dynamic_power.peak_w)),
-        PROPERTY("SustainedPower", "d", value, STATUS(reading.dynamic_power.sustained_w)),
-        PROPERTY("PeakCurrent", "d", milli, STATUS(reading.dynamic_power.peak_a)),
-        PROPERTY("SustainedCurrent", "d", milli, STATUS(reading.dynamic_power.sustained_a)),
+        PROPERTY("PeakPowerWatts", "d", value, STATUS(reading.dynamic_power.peak_w)),
+        PROPERTY("SustainedPowerWatts", "d", value, STATUS(reading.dynamic_power.sustained_w)),
+        PROPERTY("PeakCurrentAmps", "d", value, STATUS(reading.dynamic_power.peak_a)),
+        PROPERTY("SustainedCurrentAmps", "d", value, STATUS(reading.dynamic_power.sustained_a)),
         PROPERTY("DynamicPowerProblem", "s", literal, STATUS(reading.dynamic_power.problem)),
-        SD_BUS_METHOD_WITH_ARGS(
-                "Estimate", SD_BUS_ARGS("d", load, "s", unit),
-                SD_BUS_RESULT("d", current, "d", time_to_empty, "d", percentage, "d", charge),
-                method_estimate, SD_BUS_VTABLE_UNPRIVILEGED),
+        SD_BUS_METHOD_WITH_ARGS("Estimate", SD_BUS_ARGS("d", load, "s", unit),
+                                SD_BUS_RESULT("d", amps, "d", time_to_empty, "d", percentage, "d", charge),
+                                method_estimate, SD_BUS_VTABLE_UNPRIVILEGED),
         SD_BUS_METHOD_WITH_ARGS("SetTemperature", SD_BUS_ARGS("d", temperature), SD_BUS_NO_RESULT,
                                 method_set_temperature, SD_BUS_VTABLE_UNPRIVILEGED),
         SD_BUS_VTABLE_END,

@@ -32,7 +32,11 @@ gaugectl - show and manage the batteries that gauged looks after, or read a fuel
 
 *gaugectl registers* [_REGISTER_... | *write* _REGISTER_ _WORD_] [_OPTION_...]
 
-*gaugectl inspect* [_NAME_]
+*gaugectl* *inspect*|*estimate* [_NAME_] [_OPTION_...]
+
+*gaugectl temperature* [*--*] _TEMPERATURE_|*auto* [_NAME_]
+
+*gaugectl* *power*|*auth* _COMMAND_ [_ARGUMENT_] [_NAME_] [_OPTION_...]
 
 *gaugectl address* *--bus* _BUS_ [*--address* _ADDRESS_] *--to* _ADDRESS_ [*--select* _LINE_ *--confirm*]
 
@@ -48,9 +52,9 @@ _NAME_ is a battery's name in *gauged.conf*(5), in any letter case. Without it,
 commands take the only one.
 
 Anyone may read. Root may change things, and so may users whom polkit allows:
-the action is org.gauged.irreversible for *learned forget*, *nv* and *registers*,
-and otherwise
-org.gauged.change-settings. On a terminal, *pkttyagent*(1) asks for the password
+the action is org.gauged.irreversible for what needs *--confirm*, *nv* and *registers*;
+org.gauged.authenticate-packs for *auth*; org.gauged.control-charging for *charge*,
+*group* and the charge FET; and otherwise org.gauged.change-settings. On a terminal, *pkttyagent*(1) asks for the password
 if it is installed. A change is given two minutes to finish.
 
 Current and power are positive while charging. Output for people leaves out
@@ -318,6 +322,59 @@ Show the extremes that the chip has recorded since it last cleared them, its oth
 temperatures, its balancing threshold and age, and the pack's maker, name, date and
 serial number, as far as it has them.
 
+## estimate
+
+Shows the power and current that the battery can give for 10 ms and for 10 s, which
+needs *DynamicPower=yes*.
+
+*--load* _LOAD_
+	Instead, ask the chip how long it would last under a current or a power, such
+	as 500mA or 2W. That takes a second, and 12 s or more in hibernation.
+
+## temperature
+
+Tells a gauge without a protector its cell's temperature, for two minutes. *auto*
+lets it measure again at once. Put *--* before a negative value.
+
+## power
+
+*hibernate* *on*|*off*
+	Allow or forbid hibernation until the next reset.
+
+*restart*, *quick-start*
+	Restart the gauge of a chip with nonvolatile memory; or have one without
+	estimate the charge afresh from the voltage.
+
+*reset* *--confirm* _SERIAL_
+	A full reset, which may cut the power.
+
+*shutdown* *--confirm* _SERIAL_, also *ship*
+	Shut the chip down, which may cut the power, and keep off its bus until *wake*
+	or the next boot.
+
+*fets* [*--charge off*] [*--discharge off* *--confirm* _SERIAL_]
+	Hold these FETs off while *gauged* runs, and give the others back.
+
+## auth
+
+*status*
+	The last verdict and the state of the secret. This is the default.
+
+*enroll* [*--count* _N_]
+	Record a good pack's answers to _N_ random challenges; 32 by default.
+
+*verify*
+	Check one pair. The exit status is 3 for a counterfeit, and 4 without pairs.
+
+*export* [_FILE_], *import* _FILE_ [*--replace*]
+	Carry the pairs to another device, in a file for its owner alone.
+
+*challenge* _HEX_ [*--with-rom-id*] [*--seed* _HEX_ [*--seed-with-rom-id*]]
+	Print the chip's MAC for 20 bytes; with a seed, in the two-stage form.
+
+*secret* *generate* *--seed* _HEX_|*clear*|*lock* (*--confirm* _ROMID_ | *--dry-run*)
+	Change or lock the secret, which cannot be undone.
+
 ## address
 
 Moves a MAX17332 from *--address* (default: 0x36) to 0x36, 0x76, 0x32 or 0x72, until
@@ -477,6 +534,18 @@ seconds since 1970, with a fraction.
 	*fet_temperature_c*, *thermistor1_c*, *thermistor2_c*,
 	*balancing_threshold_v*, *age_hours* and *hibernating*.
 
+## Forecasts and authentication
+
+Each has *name*, and what applies of:
+
+*estimate*
+	*load_a*, *time_to_empty_s*, *percentage* and *charge_mah*; or *peak_power_w*,
+	*peak_current_a*, *sustained_power_w* and *sustained_current_a*.
+
+*auth*
+	*verdict*, *factory_secret*, *secret_changes_left*, *secret_locked*, *enrolled*,
+	*pairs*, *mac* and *traffic*.
+
 ## A sample
 
 *history* prints {"samples": [...]}, one sample to a line.
@@ -583,7 +652,7 @@ set, in a form that *import* does not read.
 # EXIT STATUS
 
 0 when done, 1 on failure (output that could not be written included), 2 for
-wrong usage.
+wrong usage. *auth verify* adds 3 and 4.
 
 # EXAMPLES
 

@@ -10,7 +10,6 @@
 #include "common/text-file.h"
 
 #define LOCK_COUNT 5
-#define BURN_TIMEOUT_MSEC (120 * 1000)
 
 static const char *const lock_scopes[LOCK_COUNT] = {
         "pages 1Ah and 1Bh, and 1Eh of a protector; the life log may end",
@@ -177,11 +176,11 @@ static int burn(const Memory *memory, const char *method, GVariant *what, GVaria
         if (r < 0)
                 return r;
 
-        g_autoptr(GVariant) reply = g_dbus_proxy_call_sync(memory->view.target.proxy, method, arguments,
-                                                           G_DBUS_CALL_FLAGS_ALLOW_INTERACTIVE_AUTHORIZATION,
-                                                           BURN_TIMEOUT_MSEC, NULL, error);
-        if (!reply)
-                return client_call_failed(error, memory->view.target.name);
+        g_autoptr(GVariant) reply = NULL;
+
+        r = call_procedure(memory->view.target.proxy, method, arguments, NULL, &reply, error);
+        if (r < 0)
+                return r;
 
         g_variant_get_child(reply, 0, "^a&s", &traffic);
         if (memory->json)
