@@ -110,7 +110,7 @@ void chip_decode_dynamic_power(const Chip *chip, DynamicPower *ret) {
         if (!(chip->info.capabilities & CAPABILITY_DYNAMIC_POWER))
                 ret->problem = "This chip has no dynamic power";
         else if (!chip->options.tuning.dynamic_power)
-                ret->problem = "It is not asked for; set DynamicPower=yes";
+                ret->problem = "Dynamic power is not polled; set DynamicPower=yes";
         else if (chip->family->nv &&
                  (chip->words[REG_NNV_CFG0] & NNV_CFG0_DYNAMIC_POWER) != NNV_CFG0_DYNAMIC_POWER)
                 ret->problem = "It is switched off in the chip (nNVCfg0.enDP and enVE)";

@@ -3,12 +3,15 @@
 
 #include "chips/chip-private.h"
 
+#define NVEMPTY 0x19e
+#define NNV_CFG0_DESIGN_CAP BIT(4)
 #define CHECKSUM_FIRST 0x1b0
 #define CHECKSUM_LAST 0x1df
 
 /* Beyond what any lithium cell is specified for. */
 #define CHARGE_VOLTAGE_MAX_NV (4500 * MILLI)
 #define OVERVOLTAGE_MAX_NV (4600 * MILLI)
+#define EMPTY_VOLTAGE_MAX_NV (4000 * MILLI)
 #define TOO_HOT_MAX (60 * UNIT)
 #define TOO_COLD_MIN (-20 * UNIT)
 
@@ -136,7 +139,30 @@ static const char *find_gauge_hazard(const Chip *chip, const Image *former, cons
         return NULL;
 }
 
+static bool newly_zero(const Chip *chip, const Image *former, const Image *wanted, Register reg,
+                       uint16_t mask) {
+        return (word_of(chip, former, reg) & mask) && !(word_of(chip, wanted, reg) & mask);
+}
+
+/* These harm no cell, but would spend a write on a gauge that cannot work. */
+static const char *find_nonsense(const Chip *chip, const Image *former, const Image *wanted) {
+        bool has_charger = chip->family->capabilities & CAPABILITY_PARALLEL;
+
+        if (newly_zero(chip, former, wanted, REG_NRSENSE, chip->family->nrsense_mask))
+                return "nRSense is zero";
+        if (newly_zero(chip, former, wanted, REG_NDESIGN_CAP, has_charger ? 0xffc0 : 0xffff) &&
+            (has_charger || (word_of(chip, wanted, REG_NNV_CFG0) & NNV_CFG0_DESIGN_CAP)))
+                return "the design capacity is zero";
+        if (wanted->words[NVEMPTY] != former->words[NVEMPTY] &&
+            bits(wanted->words[NVEMPTY], 15, 7) * 10 * MILLI > EMPTY_VOLTAGE_MAX_NV)
+                return "with an empty voltage above 4 V the cell would always count as empty";
+
+        return NULL;
+}
+
 const char *chip_nv_find_hazard(const Chip *chip, const Image *former, const Image *wanted) {
-        return (chip->family->protector_bits ? find_protector_hazard : find_gauge_hazard)(chip, former,
-                                                                                          wanted);
+        const char *hazard = (chip->family->protector_bits ? find_protector_hazard
+                                                           : find_gauge_hazard)(chip, former, wanted);
+
+        return hazard ?: find_nonsense(chip, former, wanted);
 }

@@ -131,8 +131,11 @@ def test_failed_commit_spends_one_write(start, gaugectl, settings, part):
 def test_unsafe_values_are_refused(start, gaugectl, settings, part, unsafe):
     _, chip, confirm = start(part)
     before = [chip.peek(address) for address in range(0x1B0, 0x1E0)]
+    nonsense = {"nRSense=0x0000": "nRSense is zero", "nVEmpty.VE=511": "empty voltage"}
+    if part == "max17332":
+        nonsense["nDesignCap.Count=0"] = "design capacity"
 
-    for line, cause in unsafe.items():
+    for line, cause in (unsafe | nonsense).items():
         assert cause in gaugectl("nv", "try", settings(line), status=1).stderr
         assert cause in gaugectl("nv", "commit", settings(line), confirm, status=1).stderr
 

@@ -268,9 +268,11 @@ static int change_secret(const Invocation *invocation, const char *change, GErro
                 json_object_set_boolean_member(object, "changed", !arg_dry_run);
                 json_set_texts(object, "traffic", arg_dry_run ? traffic : NULL);
                 json_print(object);
-        } else
+        } else if (arg_dry_run)
                 for (size_t i = 0; traffic[i]; i++)
                         puts(traffic[i]);
+        else
+                puts(streq(change, "lock") ? "The secret is locked for good." : "The secret is changed.");
 
         return 0;
 }

@@ -1,3 +1,5 @@
+#include <stdio.h>
+
 #include "clients/gaugectl/call.h"
 #include "clients/gaugectl/command.h"
 #include "common/quantity.h"
@@ -64,8 +66,13 @@ static int run_fets(const Invocation *invocation, GError **error) {
         if (arg_discharge && boolean_parse(arg_discharge, &discharge, error) < 0)
                 return option_refused(error, "--discharge");
 
-        return change(invocation->arguments[0], "OverrideFets",
-                      g_variant_new("(bb@s)", !charge, !discharge, confirmation()), NULL, error);
+        int r = change(invocation->arguments[0], "OverrideFets",
+                       g_variant_new("(bb@s)", !charge, !discharge, confirmation()), NULL, error);
+        if (r >= 0 && !invocation->json)
+                printf("The charge FET is %s, and the discharge FET is %s.\n",
+                       charge ? "not overridden" : "held off", discharge ? "not overridden" : "held off");
+
+        return r;
 }
 
 #define OPTION_CONFIRM                                                                                      \
