@@ -13,6 +13,7 @@ void pack_free(Pack *pack) {
         if (!pack)
                 return;
 
+        device_free(pack->device);
         trace_free(pack->trace);
         g_free(pack);
 }
@@ -78,6 +79,13 @@ void pack_cycle(Pack *pack, unsigned cycles) {
         }
 }
 
+void pack_reset(Pack *pack) {
+        if (pack->device)
+                device_power_on_reset(pack->device);
+        else
+                chip_reset(&pack->chip);
+}
+
 static void pack_live_past(Pack *pack) {
         pack_cycle(pack, pack->used_cycles);
         if (!pack->trace)
@@ -105,6 +113,11 @@ void board_add(Board *board, Pack *pack) {
         pack_connect(pack, board->now_ns);
         pack_power_up(pack, board);
         g_ptr_array_add(board->packs, pack);
+
+        if (pack->chip.part->has_main_block) {
+                pack->device = device_new(&pack->chip, &pack->cell);
+                board->intb_low = device_pulls_intb(pack->device);
+        }
 }
 
 int board_find(const Board *board, unsigned address) {
@@ -150,6 +163,11 @@ void board_swap(Board *board, unsigned index, uint64_t serial) {
 
         /* These belong to the device, not to the pack. */
         pack->trace = g_steal_pointer(&old->trace);
+        pack->device = g_steal_pointer(&old->device);
+        if (pack->device) {
+                pack->device->gauge = &pack->chip;
+                pack->device->cell = &pack->cell;
+        }
         pack->unplugged = old->unplugged;
         pack->cell.demand = old->cell.demand;
         pack->cell.terminals.temperature = old->cell.terminals.temperature;
@@ -229,7 +247,32 @@ void board_switch_rail(Board *board, bool on) {
         }
 }
 
+static void settle_devices(Board *board) {
+        bool low = false;
+
+        for (unsigned i = 0; i < board->packs->len; i++) {
+                Pack *pack = board->packs->pdata[i];
+
+                if (!pack->device)
+                        continue;
+
+                device_settle(pack->device);
+                if (!pack->trace && !board->rail.on)
+                        cell_settle(&pack->cell);
+                if (!pack->unplugged && device_pulls_intb(pack->device))
+                        low = true;
+        }
+
+        if (low == board->intb_low)
+                return;
+
+        board->intb_low = low;
+        if (board->on_pin)
+                board->on_pin(PIN_INTB, !low, board->userdata);
+}
+
 void board_settle(Board *board) {
+        settle_devices(board);
         if (board->rail.on)
                 settle_rail(board);
 
@@ -241,8 +284,8 @@ void board_settle(Board *board) {
 
         board->alrt_low = low;
         (void) sense_chips(board);
-        if (board->on_alrt)
-                board->on_alrt(!low, board->userdata);
+        if (board->on_pin)
+                board->on_pin(PIN_ALRT, !low, board->userdata);
 }
 
 static void pack_step(Pack *pack, const Rail *rail, int64_t from_ns, int64_t to_ns) {
@@ -263,6 +306,8 @@ static void pack_step(Pack *pack, const Rail *rail, int64_t from_ns, int64_t to_
         }
 
         chip_elapse(&pack->chip, cell, to_ns - from_ns);
+        if (pack->device)
+                device_elapse(pack->device, to_ns - from_ns);
         if (pack->chip.terminal.supplied)
                 pack->chip.terminal.supplied_ns = pack->chip.now_ns;
         if (to_ns == pack->next_task_ns) {
@@ -281,6 +326,11 @@ void board_advance(Board *board, int64_t duration_ns) {
                         const Pack *pack = board->packs->pdata[i];
 
                         next_ns = MIN(next_ns, pack->next_task_ns);
+                        if (pack->device) {
+                                int64_t event_ns = board->now_ns + device_next_event_ns(pack->device);
+
+                                next_ns = MIN(next_ns, event_ns);
+                        }
                         if (pack->chip.restart_ns != 0)
                                 next_ns = MIN(next_ns,
                                               board->now_ns + pack->chip.restart_ns - pack->chip.now_ns);

@@ -3,6 +3,7 @@
 /* Everything that is simulated: packs on one bus, under one clock. */
 
 #include "simulator/bus.h"
+#include "simulator/max20357/device.h"
 #include "simulator/rail.h"
 #include "simulator/trace.h"
 
@@ -12,7 +13,8 @@
 typedef struct Pack {
         Chip chip;
         Cell cell;
-        Trace *trace; /* if set, it dictates the cell's terminals */
+        Device *device; /* the rest of a MAX20357, or NULL */
+        Trace *trace;   /* if set, it dictates the cell's terminals */
         bool unplugged;
         Fets counted_fets; /* as the rail last saw them */
         int64_t last_task_ns, next_task_ns;
@@ -22,6 +24,12 @@ typedef struct Pack {
         bool unconfigured;
         unsigned used_cycles;
 } Pack;
+
+/* The open-drain outputs that a client may watch. */
+typedef enum Pin {
+        PIN_ALRT,
+        PIN_INTB,
+} Pin;
 
 struct Board {
         GPtrArray *packs;
@@ -33,7 +41,8 @@ struct Board {
 
         bool alrt_low, alrt_stuck;
         bool alrt_harms; /* a chip pulls it low under one with OvrEn or ALSH */
-        void (*on_alrt)(bool high, void *userdata);
+        bool intb_low;
+        void (*on_pin)(Pin pin, bool high, void *userdata);
         void *userdata;
 
         Rail rail;
@@ -60,7 +69,7 @@ void board_advance(Board *board, int64_t duration_ns);
  * simulated clock falls behind, so that requests are still answered. */
 void board_follow_real_time(Board *board);
 
-/* Brings comparators, protectors and the ALRT line up to date after a change from outside. */
+/* Brings comparators, protectors, chargers and the pins up to date after a change from outside. */
 void board_settle(Board *board);
 
 /* Joins all packs, or gives each its own load or charger again. */
@@ -71,6 +80,9 @@ int board_find(const Board *board, unsigned address);
 
 /* Shelves a pack for the one with this serial number, from the shelf or new. */
 void board_swap(Board *board, unsigned index, uint64_t serial);
+
+/* A power-on reset of the whole chip. */
+void pack_reset(Pack *pack);
 
 /* Puts the pack through cycles at once: the cell wears, and its gauge learns and logs. */
 void pack_cycle(Pack *pack, unsigned cycles);

@@ -36,7 +36,7 @@ static unsigned inject(Board *board, const Transfer *transfer) {
 
                 kinds |= BIT(injection->kind);
                 if (injection->kind == INJECT_RESET)
-                        chip_reset(&pack->chip);
+                        pack_reset(pack);
                 if (injection->kind == INJECT_FLAG)
                         pack->chip.words[REG_STATUS] |= injection->mask;
 
@@ -51,6 +51,11 @@ static unsigned inject(Board *board, const Transfer *transfer) {
         return kinds;
 }
 
+/* In bytes. */
+static size_t register_width(const Transfer *transfer) {
+        return device_has_address(transfer->address) ? 1 : 2;
+}
+
 static void spoil(Bus *bus, const Transfer *transfer, bool corrupt) {
         if (bus->garble == GARBLE_RANDOM)
                 for (size_t i = 0; i < transfer->n_read; i++)
@@ -58,7 +63,8 @@ static void spoil(Bus *bus, const Transfer *transfer, bool corrupt) {
         else if (bus->garble != GARBLE_OFF)
                 memset(transfer->read, bus->garble == GARBLE_ONES ? 0xff : 0, transfer->n_read);
 
-        for (size_t i = 0; corrupt && i < MIN(transfer->n_read, 2); i++)
+        size_t width = register_width(transfer);
+        for (size_t i = 0; corrupt && i < MIN(transfer->n_read, width); i++)
                 transfer->read[i] ^= CORRUPTED_BITS;
 }
 
@@ -74,7 +80,10 @@ static int carry_out(Board *board, const Transfer *transfer, unsigned injected) 
         for (unsigned i = 0; i < board->packs->len; i++) {
                 Pack *pack = board->packs->pdata[i];
 
-                if (!pack->unplugged && chip_transfer(&pack->chip, transfer))
+                if (pack->unplugged)
+                        continue;
+                if (pack->device ? device_transfer(pack->device, transfer)
+                                 : chip_transfer(&pack->chip, transfer))
                         acknowledged = true;
         }
         if (!acknowledged)
@@ -84,9 +93,9 @@ static int carry_out(Board *board, const Transfer *transfer, unsigned injected) 
         return 0;
 }
 
-static void append_words(GString *text, const uint8_t *bytes, size_t size) {
-        for (size_t i = 0; i < size; i += 2)
-                if (i + 1 < size)
+static void append_registers(GString *text, const uint8_t *bytes, size_t size, size_t width) {
+        for (size_t i = 0; i < size; i += width)
+                if (width == 2 && i + 1 < size)
                         g_string_append_printf(text, " %02x%02x", bytes[i + 1], bytes[i]);
                 else
                         g_string_append_printf(text, " %02x", bytes[i]);
@@ -98,9 +107,10 @@ static void record(Bus *bus, const Transfer *transfer, int result) {
 
         g_string_printf(entry, "%02x %c %02x", transfer->address, writes ? 'w' : 'r', transfer->written[0]);
         if (writes)
-                append_words(entry, transfer->written + 1, transfer->n_written - 1);
+                append_registers(entry, transfer->written + 1, transfer->n_written - 1,
+                                 register_width(transfer));
         else if (result >= 0)
-                append_words(entry, transfer->read, transfer->n_read);
+                append_registers(entry, transfer->read, transfer->n_read, register_width(transfer));
         if (result < 0)
                 g_string_append(entry, result == -ETIMEDOUT ? " timeout" : " nak");
 

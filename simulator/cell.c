@@ -9,6 +9,9 @@
 /* Each cycle takes this share of what is left above half the new capacity. */
 #define FADE_PER_CYCLE 0.0008
 
+/* Past full the voltage rises this steeply, our figure, so that a charge to any voltage comes to an end. */
+#define VOLTS_PER_EXCESS 4.0
+
 const Quantity cell_charge_quantity = { DIMENSION_PERCENT, "%", 0, 100 * UNIT };
 const Quantity cell_current_quantity = { DIMENSION_CURRENT, "mA", -1000 * UNIT, 1000 * UNIT };
 const Quantity cell_temperature_quantity = { DIMENSION_TEMPERATURE, "C", -200 * UNIT, 200 * UNIT };
@@ -34,7 +37,8 @@ double cell_open_circuit_voltage(const Cell *cell) {
                 i++;
 
         return interpolate(cell->charge, curve[i - 1].charge, curve[i - 1].voltage, curve[i].charge,
-                           curve[i].voltage);
+                           curve[i].voltage) +
+               cell->excess * VOLTS_PER_EXCESS;
 }
 
 double cell_resistance(const Cell *cell) {
@@ -44,9 +48,14 @@ double cell_resistance(const Cell *cell) {
 
 void cell_settle(Cell *cell) {
         double open_circuit = cell_open_circuit_voltage(cell), resistance = cell_resistance(cell);
-        double demand = cell->removed ? 0 : cell->demand, current = 0;
+        double demand = cell->driven ? cell->driven_current : cell->demand, current = 0;
 
-        if (demand > 0 && cell->charge < 1)
+        if (cell->removed)
+                demand = 0;
+
+        if (demand > 0 && cell->driven)
+                current = demand;
+        else if (demand > 0 && cell->charge < 1)
                 current = fmin(demand, (CELL_CHARGER_VOLTAGE - open_circuit) / resistance);
         else if (demand < 0 && cell->charge > 0)
                 current = fmax(demand, -open_circuit / resistance);
@@ -56,8 +65,10 @@ void cell_settle(Cell *cell) {
 }
 
 void cell_flow(Cell *cell, double current, double seconds) {
-        double charge = cell->charge + current * seconds / 3600 / cell->capacity;
+        double charge = cell->charge + cell->excess + current * seconds / 3600 / cell->capacity;
 
+        if (cell->driven || cell->excess > 0)
+                cell->excess = fmax(charge - 1, 0);
         charge = CLAMP(charge, 0, 1);
         cell->cycle_rest += fabs(charge - cell->charge) / 2;
         cell->charge = charge;

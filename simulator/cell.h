@@ -23,6 +23,11 @@ typedef struct Cell {
         double spike, spike_seconds; /* a current too brief for anything but a comparator */
         Terminals terminals;
 
+        /* A chip's own charger may take the place of the demand, and may go past full. */
+        bool driven;
+        double driven_current;
+        double excess; /* on the scale of 'charge' */
+
         double lost_capacity;
         unsigned cycles;
         double cycle_rest; /* how much of the next one has flowed */

@@ -137,14 +137,16 @@ int command_log(const Request *request, GError **error) {
 }
 
 int command_watch(const Request *request, GError **error) {
-        static const char *const lines[] = { "alrt", NULL };
+        static const char *const pins[] = { [PIN_ALRT] = "alrt", [PIN_INTB] = "intb", NULL };
+        const Board *board = request->board;
 
-        int r = word_parse(request->arguments[0], lines, error);
-        if (r < 0)
-                return r;
+        int pin = word_parse(request->arguments[0], pins, error);
+        if (pin < 0)
+                return pin;
 
         request->connection->watching = true;
-        g_string_append(request->text, request->board->alrt_low ? "0" : "1");
+        request->connection->pin = (Pin) pin;
+        g_string_append(request->text, (pin == PIN_ALRT ? board->alrt_low : board->intb_low) ? "0" : "1");
         return 0;
 }
 

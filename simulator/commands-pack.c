@@ -45,11 +45,13 @@ int command_plug(const Request *request, GError **error) {
 }
 
 int command_reset(const Request *request, GError **error) {
-        chip_reset(&request->pack->chip);
+        pack_reset(request->pack);
         return 0;
 }
 
 int command_wake(const Request *request, GError **error) {
+        if (request->pack->device)
+                device_wake(request->pack->device);
         shutdown_wake(&request->pack->chip);
         return 0;
 }

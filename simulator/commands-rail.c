@@ -49,6 +49,13 @@ int command_set_rail(const Request *request, unsigned index, GError **error) {
 
 int command_reset_counters(const Request *request, GError **error) {
         rail_reset_counters(request->board);
+        for (unsigned i = 0; i < request->board->packs->len; i++) {
+                Pack *pack = request->board->packs->pdata[i];
+
+                if (pack->device)
+                        device_reset_counters(pack->device);
+        }
+
         return 0;
 }
 

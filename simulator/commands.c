@@ -83,6 +83,8 @@ static int command_set(const Request *request, GError **error) {
                 return r;
 
         *settings[i].target = (double) value / settings[i].unit;
+        if (settings[i].target == &cell->charge)
+                cell->excess = 0;
         if (!request->pack->trace)
                 cell_settle(cell);
         return 0;
@@ -107,6 +109,19 @@ static int command_violations(const Request *request, GError **error) {
 
         g_string_append(request->text, texts->str);
         return 0;
+}
+
+void request_answer_number(const Request *request, double value) {
+        char buffer[G_ASCII_DTOSTR_BUF_SIZE];
+
+        /* Six places at most, and never an exponent. */
+        size_t length = strlen(g_ascii_formatd(buffer, sizeof(buffer), "%.6f", value));
+        while (buffer[length - 1] == '0')
+                length--;
+        if (buffer[length - 1] == '.')
+                length--;
+
+        g_string_append_len(request->text, buffer, (gssize) length);
 }
 
 static int command_get(const Request *request, GError **error) {
@@ -170,22 +185,17 @@ static int command_get(const Request *request, GError **error) {
                 chip->shutdown.mode,
                 (double) chip->shutdowns,
         };
-        char buffer[G_ASCII_DTOSTR_BUF_SIZE];
 
         g_string_free(violations.texts, TRUE);
+
+        if (request->pack->device && device_get(request))
+                return 0;
 
         int i = word_parse(request->arguments[0], names, error);
         if (i < 0)
                 return i;
 
-        /* Six places at most, and never an exponent. */
-        size_t length = strlen(g_ascii_formatd(buffer, sizeof(buffer), "%.6f", values[i]));
-        while (buffer[length - 1] == '0')
-                length--;
-        if (buffer[length - 1] == '.')
-                length--;
-
-        g_string_append_len(request->text, buffer, (gssize) length);
+        request_answer_number(request, values[i]);
         return 0;
 }
 
@@ -214,7 +224,7 @@ static const Command commands[] = {
           .n_optional = 3 },
         { "log", command_log, "", 0 },
         { "violations", command_violations, "", 0 },
-        { "watch", command_watch, " alrt", 1 },
+        { "watch", command_watch, " alrt|intb", 1 },
         { "alrt", command_alrt, " stuck|free", 1 },
         { "reset", command_reset, "", 0 },
         { "wake", command_wake, "", 0 },
@@ -234,6 +244,16 @@ static const Command commands[] = {
         { "pulse", command_pulse, " CURRENT DURATION", 2 },
         { "next-write", command_next_write, " fails|slow", 1 },
         { "secret", command_secret, " HEX", 1 },
+        { "peek-main", command_peek_main, " REGISTER", 1 },
+        { "poke-main", command_poke_main, " REGISTER BYTE", 2 },
+        { "dock", command_link, "", 0 },
+        { "undock", command_link, "", 0 },
+        { "case", command_link, " ACTION [VALUE]", 1, true, 1 },
+        { "gpio", command_link, " HEX", 1 },
+        { "moisture", command_moisture, " RESISTANCE|dry|short|unstable", 1, true },
+        { "thermal-shutdown", command_thermal_shutdown, "", 0 },
+        { "ntc", command_ntc, " on|off", 1 },
+        { "charger-fault", command_charger_fault, " precharge|safety", 1 },
 };
 
 int request_usage(const Request *request, GError **error) {
@@ -317,10 +337,11 @@ static int command_run(Board *board, Connection *connection, const char *bytes, 
                 return request_usage(&request, error);
 
         if (given > most) {
-                char *joined = g_strjoinv(" ", words + command->n_arguments);
+                char *joined = g_strjoinv(" ", words + most);
 
-                g_free(words[command->n_arguments]);
-                words[command->n_arguments] = joined;
+                for (unsigned i = most; i <= given; i++)
+                        g_clear_pointer(&words[i], g_free);
+                words[most] = joined;
         }
 
         board_follow_real_time(board);
@@ -331,14 +352,20 @@ static int command_run(Board *board, Connection *connection, const char *bytes, 
 
 static const char *errno_name(int code) {
         switch (code) {
+        case EACCES:
+                return "EACCES";
         case EBUSY:
                 return "EBUSY";
         case EINVAL:
                 return "EINVAL";
         case EMSGSIZE:
                 return "EMSGSIZE";
+        case ENOENT:
+                return "ENOENT";
         case ENXIO:
                 return "ENXIO";
+        case EPERM:
+                return "EPERM";
         case ERANGE:
                 return "ERANGE";
         case ETIMEDOUT:

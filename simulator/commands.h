@@ -8,8 +8,9 @@
 
 /* What requests have made of a connection. */
 typedef struct Connection {
-        bool watching; /* it is told of each change of ALRT */
-        bool held;     /* nothing more is carried out or answered */
+        bool watching; /* it is told of each change of the pin */
+        Pin pin;
+        bool held; /* nothing more is carried out or answered */
 } Connection;
 
 /* Carries out one request of 'size' bytes, without its line end, and appends one line to 'answers'. */

@@ -101,6 +101,7 @@ typedef struct Part {
         unsigned cells_min, cells_max;
         int64_t internal_rsense_nohm; /* what an internal sensor scales as, or 0 */
         bool has_leds;
+        bool has_main_block; /* the charger and the link of a MAX20357 */
 } Part;
 
 extern const Family family_max1720x, family_max1726x, family_max1730x, family_max17332;

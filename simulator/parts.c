@@ -22,7 +22,7 @@ static const Part parts[] = {
         { "max17303", &family_max1730x, 0x4067, fixed_pair, 1, 1 },
         { "max17332", &family_max17332, 0x4130, four_pairs, 1, 1 },
         /* Its datasheet defers to the MAX1726x user guide and gives no DevName. */
-        { "max20357", &family_max1726x, 0x0000, single, 1, 1, 40 * MILLI },
+        { "max20357", &family_max1726x, 0x0000, single, 1, 1, 40 * MILLI, .has_main_block = true },
 };
 
 int part_find(const char *name, const Part **ret, GError **error) {

@@ -19,6 +19,8 @@ typedef struct Request {
 /* Fails with the command's usage. */
 int request_usage(const Request *request, GError **error);
 
+void request_answer_number(const Request *request, double value);
+
 int hex_parse(const char *text, unsigned max, const char *what, unsigned *ret, GError **error);
 
 /* commands-bus.c */
@@ -41,6 +43,18 @@ int command_fall_back(const Request *request, GError **error);
 /* commands-memory.c */
 int command_next_write(const Request *request, GError **error);
 int command_secret(const Request *request, GError **error);
+
+/* max20357/commands-device.c */
+int command_peek_main(const Request *request, GError **error);
+int command_poke_main(const Request *request, GError **error);
+int command_link(const Request *request, GError **error);
+int command_moisture(const Request *request, GError **error);
+int command_thermal_shutdown(const Request *request, GError **error);
+int command_ntc(const Request *request, GError **error);
+int command_charger_fault(const Request *request, GError **error);
+/* Answers "get" for a pack with a device. False if the name is not one of the device's. */
+bool device_get(const Request *request);
+void device_reset_counters(Device *device);
 
 /* commands-pack.c */
 int command_peek(const Request *request, GError **error);

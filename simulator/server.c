@@ -10,7 +10,7 @@
 
 /* Requests bring the board up to date themselves; the tick keeps what is left for them small. */
 #define TICK_USEC (100 * USEC_PER_MSEC)
-/* A client that watches ALRT sends none, and depends on the tick. */
+/* A client that watches a pin sends none, and depends on the tick. */
 #define WATCHED_TICK_USEC (10 * USEC_PER_MSEC)
 #define BACKLOG_MAX (1U << 20)
 
@@ -39,7 +39,7 @@ static void client_free(void *userdata) {
 }
 
 static void server_done(Server *server) {
-        server->board->on_alrt = NULL;
+        server->board->on_pin = NULL;
         g_hash_table_unref(server->clients);
         sd_event_source_unref(server->listener);
 }
@@ -90,7 +90,7 @@ static int on_client(sd_event_source *source, int fd, uint32_t events, void *use
 }
 
 /* This may run inside a request, so it leaves the removal of a client to on_client(). */
-static void on_alrt(bool high, void *userdata) {
+static void on_pin(Pin pin, bool high, void *userdata) {
         Server *server = userdata;
         GHashTableIter iterator;
         void *key;
@@ -99,7 +99,7 @@ static void on_alrt(bool high, void *userdata) {
         while (g_hash_table_iter_next(&iterator, &key, NULL)) {
                 Client *client = key;
 
-                if (!client->connection.watching)
+                if (!client->connection.watching || client->connection.pin != pin)
                         continue;
                 if (client->answers->len > BACKLOG_MAX) {
                         (void) shutdown(client->fd, SHUT_RDWR);
@@ -164,7 +164,7 @@ static int serve(Board *board, int listen_fd) {
         };
         int r;
 
-        board->on_alrt = on_alrt;
+        board->on_pin = on_pin;
         board->userdata = &server;
 
         r = sd_event_new(&event);
