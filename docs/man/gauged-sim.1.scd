@@ -26,7 +26,7 @@ The second form sends one command to a running simulator and prints the answer.
 
 *--chip* _PART_
 	max17201, max17205, max17260, max17261, max17262r, max17262h, max17263,
-	max17301, max17302, max17303, max17332, or max20357 (its gauge alone).
+	max17301, max17302, max17303, max17332, or max20357.
 
 *--address* _ADDRESS_
 	The 7-bit address, 0x36 by default. A max17260 may be at 0x0d, and a
@@ -149,7 +149,7 @@ _ERRNO_ _TEXT_. A command about one chip means the first, unless a prefix such a
 	often the chip has entered one of them.
 
 *wake*
-	End any of those modes.
+	End any of those modes, or a max20357's SEAL or OFF.
 
 ## Nonvolatile memory
 
@@ -187,7 +187,7 @@ _ERRNO_ _TEXT_. A command about one chip means the first, unless a prefix such a
 	two in real or simulated seconds. Losing the source or ParEn ends a series.
 
 *reset-counters*
-	Zero all of these counts.
+	Zero all of these counts, and a max20357's counts and peaks.
 
 *quirk* _NAME_ *on*|*off*
 	Choose a reading of the max17332's datasheet: *status-write-sets* (on),
@@ -198,6 +198,81 @@ _ERRNO_ _TEXT_. A command about one chip means the first, unless a prefix such a
 
 *fall-back*, *get address*
 	Return a max17332 to 0x36 until it restarts; the chip's address in decimal.
+
+## MAX20357
+
+Its main block is at 0x15 and its transfer RAM at 0x55. It starts undocked.
+While it is docked, its own charger takes the place of a positive current.
+
+*peek-main* _REGISTER_, *poke-main* _REGISTER_ _BYTE_
+	As *peek* and *poke*, in the main block.
+
+*get intb*, *watch intb*
+	As for ALRT.
+
+*moisture* _RESISTANCE_|*dry*|*short*|*unstable*
+	What lies between the contact and ground, such as 100kOhm; dry at first.
+
+*ntc on*|*off*
+	Connect or disconnect the charger's thermistor.
+
+*charger-fault precharge*|*safety*
+	Let that timer expire now. EBUSY unless a charge is under way.
+
+*thermal-shutdown*
+	Overheat and cool down at once, which resets all registers.
+
+*get power*
+	*on*, *seal* or *off*.
+
+*get watchdog-feeds*|*watchdog-resets*|*hard-resets*|*soft-resets*
+	The reads of register 0Dh; the resets by the watchdog; the resets of each
+	kind, whoever asked for them.
+
+*get peak-voltage*|*peak-current*
+	The highest regulation voltage and charge current while charging, in volts
+	and amperes.
+
+*gpio* _HEX_
+	The levels outside the four pins; GPIO1 is bit 0.
+
+## The case of a MAX20357
+
+A request that the chip's register 36h refuses is answered with EPERM.
+
+*dock*, *undock*, *get docked*
+	Make or break the contact; 1 or 0.
+
+*case charge* _PERCENT_|*unknown*, *case flat on*|*off*, *case gpio* _HEX_
+	The case's own charge, whether its battery is dead, and the levels outside
+	its pins.
+
+*case idle*|*resume*|*seal*|*uart*, *case reset soft*|*hard*|*gauge*
+	Ask that of the chip.
+
+*case send* _HEX_, *case send-file* _PATH_
+	Queue a mailbox packet of up to 128 bytes, or send a file in FIFO mode.
+
+*case received*|*requests*
+	The mailbox packets or the commands from the chip since the last call, in hex
+	between semicolons.
+
+*case save* _PATH_
+	Write the bulk bytes received to a file, and forget them.
+
+*case refuse*|*lose*|*corrupt* _N_
+	Refuse the next _N_ commands or packets, leave them unanswered, or damage the
+	answers.
+
+*case refuse-every* _N_, *case undock-after* _N_
+	Refuse one packet in _N_, or none for 0; undock after _N_ more packets.
+
+*case result* _HEX_
+	End the next command with this Status4.
+
+*get line*|*case-queue*|*dropped*
+	*free*, *fifo-out*, *fifo-in* or *uart*; the packets that have not reached the
+	chip's RAM; those that the host acknowledged without reading them.
 
 ## Bus
 
@@ -225,8 +300,8 @@ _ERRNO_ _TEXT_. A command about one chip means the first, unless a prefix such a
 	- *reset*: a power-on reset just before it.
 	- *flag* _MASK_: set these Status bits, in hex, just before it.
 	- *nak*, *timeout*: drop it, and answer ENXIO or ETIMEDOUT.
-	- *corrupt*: flip bits 5A5Ah of the first word read. It waits for a transfer
-	  that reads.
+	- *corrupt*: flip bits 5A5Ah of the first word read, or 5Ah of the first byte
+	  at 0x15 and 0x55. It waits for a transfer that reads.
 	- *hold*: carry it out, then ignore that connection for good.
 
 *inject off*, *get injections*
@@ -248,8 +323,8 @@ _ERRNO_ _TEXT_. A command about one chip means the first, unless a prefix such a
 
 *log*
 	The transfers since the last *log*, at most the last 10000, between
-	semicolons. Each has the address, *r* or *w*, the register and the words in
-	hex, and *nak* or *timeout* if it failed.
+	semicolons. Each has the address, *r* or *w*, the register and the words or
+	bytes in hex, and *nak* or *timeout* if it failed.
 
 *get writes*|*loads*|*locked*
 	The transfers that wrote to the chip; its Refresh and LdMdl commands; 0 while

@@ -64,8 +64,8 @@ def docked(simulator):
 def test_reset_values(simulator):
     sim = simulator("max20357")
     for _ in ("at the start", "after a reset"):
-        found = {reg: sim.command(f"i2c 15 {reg:02x} {len(row) // 2}") for reg, row in RESET_VALUES.items()}
-        assert found == RESET_VALUES
+        for reg, row in RESET_VALUES.items():
+            assert sim.command(f"i2c 15 {reg:02x} {len(row) // 2}") == row
         run(sim, "i2c 15 410102 0", "reset")
 
 
@@ -110,7 +110,9 @@ def test_violations(docked, data, complaint):
     assert complaint in violation
 
 
-@pytest.mark.parametrize("control, last, bat_reg, volts", [(0xC0, TRACKING, 0x8F, 4.2), (0x80, CV, 0x9E, 4.35)])
+@pytest.mark.parametrize(
+    "control, last, bat_reg, volts", [(0xC0, TRACKING, 0x8F, 4.2), (0x80, CV, 0x9E, 4.35)]
+)
 def test_a_whole_charge(docked, control, last, bat_reg, volts):
     sim = docked(charge="0%")
     assert (phase(sim), get(sim, "current")) == (IDLE, 0)
@@ -222,7 +224,8 @@ def test_watchdog(simulator, kind, hard, soft, last):
     assert (get(sim, "watchdog-feeds"), get(sim, "watchdog-resets")) == (1, 0)
 
     run(sim, "advance 0.2s")
-    assert (get(sim, "hard-resets"), get(sim, "soft-resets"), read(sim, LAST_RESET) >> 5) == (hard, soft, last)
+    assert (get(sim, "hard-resets"), get(sim, "soft-resets")) == (hard, soft)
+    assert read(sim, LAST_RESET) >> 5 == last
     assert read(sim, WATCHDOG) == (0 if soft else 5)
     assert not gauge_was_reset(sim)
 
