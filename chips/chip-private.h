@@ -50,6 +50,8 @@ typedef struct Manual {
         int64_t left_usec;
 } Manual;
 
+typedef struct MainBlock MainBlock;
+
 struct Chip {
         Bus *bus;
         uint8_t bus_address;
@@ -71,6 +73,7 @@ struct Chip {
         bool por_tolerated; /* POR is set and stays so, since we cannot set the chip up */
         int64_t cycles_anchor_percent;
 
+        MainBlock *main; /* of a MAX20357, if it answers */
         Manual manual;
         bool is_rehearsal, parallel_is_ours;
         bool beating, charge_switched_off, charge_overridden;
@@ -195,6 +198,19 @@ int max1726x_lock(Chip *chip);
 int max1726x_put_back(Chip *chip);
 int max1726x_read_serial(Chip *chip, GError **error);
 int max1726x_hide_serial(Chip *chip, uint16_t former_config2);
+
+/* max20357/. All but the first three need the main block. */
+int max20357_check_options(const ChipOptions *options, GError **error);
+int max20357_open(Chip *chip, GError **error);
+/* Where a charge ends if gauged runs the charger; otherwise 0. */
+int64_t max20357_termination_na(const Chip *chip);
+int max20357_fetch(Chip *chip);
+void max20357_decode(const Chip *chip, Reading *reading);
+void max20357_control_state(const Chip *chip, ControlState *state);
+int max20357_apply(Chip *chip, const ControlOrders *orders);
+int max20357_put_back(Chip *chip);
+int max20357_reset_gauge(Chip *chip, Consent *consent);
+int max20357_seal(Chip *chip, Consent *consent, GError **error);
 
 /* upkeep.c */
 int chip_clear_reset_flags(Chip *chip);

@@ -134,7 +134,9 @@ int chip_open(Bus *bus, const ChipOptions *options, Chip **ret, GError **error) 
                                  "back to it; move them apart with 'gaugectl address'",
                                  chip->info.address);
 
-        r = chip_apply_options(chip, error);
+        r = chip->info.capabilities & CAPABILITY_LINK ? max20357_open(chip, error) : 0;
+        if (r >= 0)
+                r = chip_apply_options(chip, error);
         if (r < 0)
                 return r;
 
@@ -148,6 +150,7 @@ void chip_free(Chip *chip) {
 
         g_ptr_array_unref(chip->info.warnings);
         g_free(chip->model);
+        g_free(chip->main);
         g_free(chip);
 }
 
@@ -196,7 +199,13 @@ int chip_read(Chip *chip, int64_t now_usec, Reading *ret, GError **error) {
         if (serial[0] && !streq(serial, chip->info.serial))
                 return error_set(error, -ESTALE, "Another pack is in this place, with ROM ID %s", serial);
 
+        r = chip->main ? max20357_fetch(chip) : 0;
+        if (r < 0)
+                return chip_step(r, "read the charger at address 0x15", error);
+
         chip_decode(chip, ret);
+        if (chip->main)
+                max20357_decode(chip, ret);
 
         if (chip->known[REG_QH] && !chip_flag(chip, REG_FSTAT, FSTAT_DNR)) {
                 chip->counter += (int16_t) (chip->words[REG_QH] - chip->counter);

@@ -3,6 +3,7 @@
 /* A ModelGauge m5 chip on a bus. This is all that the rest of the project knows of chips. */
 
 #include "chips/bus/bus.h"
+#include "chips/dock-settings.h"
 #include "chips/model.h"
 #include "common/quantity.h"
 #include "common/reading.h"
@@ -41,6 +42,8 @@ typedef struct ChipOptions {
         bool keep_parallel;  /* chip_put_back() leaves it waiting for a heartbeat */
         ModelSettings model;
         TuningSettings tuning;
+        ChargerSettings charger;
+        LinkSettings link;
 } ChipOptions;
 
 /* Checks the options against each other and against the part, if that is named. */
@@ -75,6 +78,7 @@ typedef enum Capability {
         CAPABILITY_AUTHENTICATION = BIT(10),
         CAPABILITY_DYNAMIC_POWER = BIT(11),
         CAPABILITY_LEDS = BIT(12),
+        CAPABILITY_LINK = BIT(13), /* to a charging case; the host sets its charger up */
 } Capability;
 
 /* Those of a named part; all of them for NULL, which may turn out to be any. */

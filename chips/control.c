@@ -66,6 +66,8 @@ static Value own_target(const Chip *chip, Register reg, Format format, uint16_t 
 ControlState chip_control_state(const Chip *chip) {
         ControlState state = { why_no_parallel(chip), why_no_switch(chip), why_no_manual(chip) };
 
+        if (chip->main)
+                max20357_control_state(chip, &state);
         if (chip->family->protector_bits) {
                 state.charge_switched_off = chip->charge_switched_off;
                 state.full = chip_flag(chip, REG_PROT_STATUS, PROT_STATUS_FULL);
@@ -253,6 +255,9 @@ static int merge_results(int a, int b) {
 int chip_control_apply(Chip *chip, const ControlOrders *orders, int64_t now_usec) {
         PROTECT_ON_RETURN(chip);
         int r = 0;
+
+        if (chip->main)
+                return max20357_apply(chip, orders);
 
         if (!why_no_parallel(chip)) {
                 chip->paces[REG_PACK_CFG] = chip->paces[REG_CONFIG2] =

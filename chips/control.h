@@ -9,6 +9,7 @@ typedef struct ControlOrders {
         bool parallel; /* it then charges only while chip_heartbeat() is called */
         bool block_discharge;
         bool switch_off_charge;
+        bool watchdog;              /* as the options have it; chip_feed_watchdog() must follow */
         Value current_a, voltage_v; /* at most these, and never more than the chip's own targets */
 } ControlOrders;
 

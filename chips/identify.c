@@ -20,8 +20,8 @@ static const Part parts[] = {
         { "max17303", &max1730x_family, 0x4067 },
         { "max17332", &max17332_family, 0x4130, .extra_capabilities = CAPABILITY_AUTHENTICATION },
         /* The datasheet's 39.0625 uA and 0.125 mAh, not the 31.25 uA that it gives in one other place. */
-        { "max20357", &max1726x_family, .internal_sense_nohm = 40 * MILLI,
-          .physical_sense_nohm = 30 * MILLI },
+        { "max20357", &max1726x_family, .internal_sense_nohm = 40 * MILLI, .physical_sense_nohm = 30 * MILLI,
+          .extra_capabilities = CAPABILITY_CHARGER | CAPABILITY_LINK },
         { "max17055", &max1726x_family, 0x4010, .only_read = true },
         { "max17320", &max17320_family, 0x4209, .in_series_packs = true, .only_read = true },
         { "max17330", &max17330_family, 0x40b0, .only_read = true },

@@ -27,6 +27,15 @@ int chip_address_parse(const char *text, uint8_t *ret, GError **error) {
         return 0;
 }
 
+/* Beside a file, ChargeVoltage= is for the charger alone. */
+static ModelSettings model_settings_of(const ChipOptions *options) {
+        ModelSettings settings = options->model;
+
+        if (settings.file && options->charger.current_na)
+                settings.charge_voltage_nv = 0;
+        return settings;
+}
+
 int chip_options_check(const ChipOptions *options, GError **error) {
         const Part *part = options->part;
         int64_t sense_nohm = options->sense_resistor_nohm;
@@ -36,7 +45,8 @@ int chip_options_check(const ChipOptions *options, GError **error) {
             (sense_nohm == 0 || sense_nohm == part->physical_sense_nohm))
                 sense_nohm = part->internal_sense_nohm;
 
-        int r = model_encode(&options->model, sense_nohm ?: ASSUMED_SENSE_NOHM, &model, error);
+        ModelSettings settings = model_settings_of(options);
+        int r = model_encode(&settings, sense_nohm ?: ASSUMED_SENSE_NOHM, &model, error);
         if (r < 0 || !part)
                 return r;
 
@@ -54,7 +64,7 @@ int chip_options_check(const ChipOptions *options, GError **error) {
                 return error_set(error, -EINVAL,
                                  "a %s cannot detect a removal; remove DetectRemoval=", part->name);
 
-        return 0;
+        return max20357_check_options(options, error);
 }
 
 void chip_choose_sense_resistor(Chip *chip) {
@@ -102,13 +112,32 @@ static void check_settings(Chip *chip) {
                           chip->words[REG_CGAIN]);
 }
 
+/* The gauge learns that the cell is full only from a charge that ends near IChgTerm. */
+static void follow_charger(Chip *chip, Model *model) {
+        int64_t termination_na = max20357_termination_na(chip),
+                asked_na = chip->options.model.termination_current_na;
+
+        if (termination_na == 0 || format_encode(FORMAT_CURRENT, termination_na, chip->sense_resistor_nohm,
+                                                 &model->words[REG_ICHG_TERM]) < 0)
+                return;
+
+        g_autofree char *text = quantity_format(termination_na, DIMENSION_CURRENT);
+        model->given[REG_ICHG_TERM] = true;
+        if (asked_na && asked_na != termination_na)
+                chip_warn(chip,
+                          "The charger ends at %s, a fifth of its current; the gauge gets that in place of "
+                          "TerminationCurrent=",
+                          text);
+}
+
 static int adopt_model(Chip *chip, GError **error) {
         g_autofree Model *model = NULL;
 
         bool takes_model = chip->family->capabilities & CAPABILITY_HOST_MODEL;
 
-        int r = model_encode(&chip->options.model, chip->sense_resistor_nohm, &model,
-                             takes_model ? error : NULL);
+        ModelSettings settings = model_settings_of(&chip->options);
+
+        int r = model_encode(&settings, chip->sense_resistor_nohm, &model, takes_model ? error : NULL);
         if (r < 0 && takes_model)
                 return r;
 
@@ -122,6 +151,7 @@ static int adopt_model(Chip *chip, GError **error) {
                 chip_warn(chip, "The EZ model gauges LiFePO4 poorly; have the cell characterised, and use "
                                 "ModelFile=");
 
+        follow_charger(chip, model);
         chip->model = g_steal_pointer(&model);
         return 0;
 }

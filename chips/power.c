@@ -57,7 +57,8 @@ int chip_quick_start(Chip *chip, GError **error) {
 }
 
 int chip_reset_memory(Chip *chip, Consent *consent) {
-        int r = chip_command_with_consent(chip, COMMAND_FULL_RESET, consent);
+        int r = chip->main ? max20357_reset_gauge(chip, consent)
+                           : chip_command_with_consent(chip, COMMAND_FULL_RESET, consent);
 
         /* It comes back with its write protection closed. */
         chip->writable = false;
@@ -73,6 +74,9 @@ int chip_reset(Chip *chip, Consent *consent, GError **error) {
 
 int chip_shut_down(Chip *chip, Consent *consent, GError **error) {
         PROTECT_ON_RETURN(chip);
+
+        if (chip->main)
+                return max20357_seal(chip, consent, error);
 
         int r = chip_spend_consent(chip, consent);
         if (r >= 0)
@@ -93,7 +97,8 @@ int chip_shut_down(Chip *chip, Consent *consent, GError **error) {
 
 int chip_force_fets_off(Chip *chip, bool charge, bool discharge, Consent *consent, GError **error) {
         PROTECT_ON_RETURN(chip);
-        const char *problem = chip_control_state(chip).no_switch;
+        const char *problem =
+                chip->family->protector_bits ? chip_control_state(chip).no_switch : "This chip has no FETs";
 
         if (problem)
                 return error_set(error, -EOPNOTSUPP, "%s", problem);

@@ -156,6 +156,7 @@ int chip_put_back(Chip *chip, GError **error) {
 
         chip->unprotected = chip->family->has_write_protection;
 
+        int main_block = chip->main ? max20357_put_back(chip) : 0;
         int r = takes_model(chip) ? max1726x_put_back(chip)
                                   : chip_control_put_back(chip, chip->options.keep_parallel);
         /* A temperature that nobody supplies any more would stand still. */
@@ -167,5 +168,5 @@ int chip_put_back(Chip *chip, GError **error) {
         if (r >= 0)
                 r = protected;
 
-        return chip_step(r, "put the chip's settings back", error);
+        return chip_step(r < 0 ? r : main_block, "put the chip's settings back", error);
 }

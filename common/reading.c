@@ -35,3 +35,11 @@ const char *state_to_string(State state) {
 
         return names[state < STATE_COUNT ? state : STATE_UNKNOWN];
 }
+
+Value value_map_get(const ValueMap *map, const char *name) {
+        for (size_t i = 0; map->names && map->names[i]; i++)
+                if (streq(map->names[i], name))
+                        return map->values[i];
+
+        return (Value){};
+}

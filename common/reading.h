@@ -10,6 +10,7 @@
 #define CELLS_MAX 4
 #define FLAGS_MAX 20
 #define SERIAL_SIZE 33
+#define PIN_COUNT 4
 
 /* In billionths of its unit, which is exact for every register scale that does not divide by a resistor. */
 typedef struct Value {
@@ -49,6 +50,8 @@ typedef struct ValueMap {
         Value values[VALUE_MAP_MAX];
 } ValueMap;
 
+Value value_map_get(const ValueMap *map, const char *name);
+
 /* Strings are static, and NULL when unknown. */
 typedef struct ProtectorReading {
         const char *charge_fet, *discharge_fet; /* "on" or "off" */
@@ -58,9 +61,20 @@ typedef struct ProtectorReading {
 } ProtectorReading;
 
 typedef struct ChargerReading {
-        const char *state, *zone;
+        const char *state, *zone, *fault;
         Value step, target_current_a, target_voltage_v;
+        const char *restraints[5]; /* what holds the current below its target */
+        ValueMap settings;
 } ChargerReading;
+
+/* The link to a charging case. 'state' is NULL without one. */
+typedef struct LinkReading {
+        const char *state;
+        bool connected, case_is_flat, is_wet, has_packet;
+        Value case_percentage, moisture_threshold_ohm;
+        const char *refusals[5], *pins[PIN_COUNT + 1], *case_pins[PIN_COUNT + 1];
+        const char *watchdog, *boot_cause, *last_reset;
+} LinkReading;
 
 /* What the battery can give for 10 ms and for 10 s, as magnitudes. */
 typedef struct DynamicPower {
@@ -99,6 +113,7 @@ typedef struct Reading {
 
         ProtectorReading protector;
         ChargerReading charger;
+        LinkReading link;
         DynamicPower dynamic_power;
 } Reading;
 

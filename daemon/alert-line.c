@@ -18,6 +18,7 @@
 struct AlertLine {
         Manager *manager;
         char *name, *id;
+        bool is_intb; /* no chip needs orders for it */
         GPtrArray *batteries;
 
         Line *line;
@@ -47,15 +48,15 @@ const char *alert_line_problem(const AlertLine *line) {
 }
 
 static void log_change(AlertLine *line) {
-        const char *problem = alert_line_problem(line);
+        const char *problem = alert_line_problem(line), *pin = line->is_intb ? "INTb" : "ALRT";
 
         if (g_strcmp0(problem, line->logged) == 0)
                 return;
 
         if (problem)
-                log_warning(NULL, "ALRT line %s: %s; alerts come from polling", line->name, problem);
+                log_warning(NULL, "%s line %s: %s; alerts come from polling", pin, line->name, problem);
         else
-                log_info(NULL, "ALRT line %s: in use again", line->name);
+                log_info(NULL, "%s line %s: in use again", pin, line->name);
 
         g_free(line->logged);
         line->logged = g_strdup(problem);
@@ -70,7 +71,7 @@ static void update_orders(AlertLine *line) {
                 const Battery *battery = line->batteries->pdata[i];
 
                 all_known &= battery->polled;
-                if (battery->alrt_is_hazard && !line->hazard)
+                if (battery->alrt_is_hazard && !line->hazard && !line->is_intb)
                         line->hazard = g_strdup_printf("A low ALRT would open the FETs of battery '%s' or "
                                                        "shut it down (OvrEn, ALSH)",
                                                        battery->config->name);
@@ -83,7 +84,7 @@ static void update_orders(AlertLine *line) {
                 sd_event_source_set_enabled(line->source, line->listening ? SD_EVENT_ON : SD_EVENT_OFF);
 
         log_change(line);
-        for (unsigned i = 0; i < line->batteries->len; i++)
+        for (unsigned i = 0; i < line->batteries->len && !line->is_intb; i++)
                 battery_order_pin(line->batteries->pdata[i], pin, line->listening);
 
         /* It may be low already, and then no edge will come. */
@@ -125,11 +126,20 @@ static void give_up(AlertLine *line, const char *trouble) {
         pause_line(line, trouble, line->pause_usec);
 }
 
+/* A bulk transfer raises a flag for each packet, and reads them itself. */
+static bool is_served_by_transfer(const AlertLine *line) {
+        for (unsigned i = 0; i < line->batteries->len && line->is_intb; i++)
+                if (((Battery *) line->batteries->pdata[i])->status.details.link.transfer)
+                        return true;
+
+        return false;
+}
+
 static int on_edge(sd_event_source *source, int fd, uint32_t events, void *userdata) {
         AlertLine *line = userdata;
         bool low = is_low(line);
 
-        if (!line->listening)
+        if (!line->listening || is_served_by_transfer(line))
                 return 0;
 
         /* Rising edges count too: noise may be over before we look. */
@@ -150,15 +160,16 @@ void alert_line_polled(AlertLine *line) {
                 const Battery *battery = line->batteries->pdata[i];
 
                 /* One whose bus hangs must not hold up the rest. */
-                if (battery->ticket != line->ticket && !battery->silent)
+                if (battery->ticket < line->ticket && !battery->silent)
                         return;
         }
 
-        if (!line->asking)
+        /* INTb may have fallen during a transfer, when its edges did not count. */
+        if (!line->asking && !(line->is_intb && line->listening))
                 return;
 
         line->asking = false;
-        if (!is_low(line))
+        if (is_served_by_transfer(line) || !is_low(line))
                 line->n_repeats = 0;
         else if (line->n_repeats == REPEATS_MAX)
                 give_up(line, "The line is stuck low; check its pull-up, and other devices on it");
@@ -221,14 +232,18 @@ static void alert_line_free(AlertLine *line) {
         g_free(line);
 }
 
-static AlertLine *find_or_make(Manager *manager, const char *name) {
+static AlertLine **slot_of(Battery *battery, bool is_intb) {
+        return is_intb ? &battery->interrupt_line : &battery->line;
+}
+
+static AlertLine *find_or_make(Manager *manager, const char *name, bool is_intb) {
         g_autofree char *id = NULL;
 
         if (line_resolve(name, &id, NULL) < 0)
                 id = g_strdup(name);
 
         for (unsigned i = 0; i < manager->batteries->len; i++) {
-                AlertLine *line = ((Battery *) manager->batteries->pdata[i])->line;
+                AlertLine *line = *slot_of(manager->batteries->pdata[i], is_intb);
 
                 if (line && (streq(line->id, id) || streq(line->name, name)))
                         return line;
@@ -238,11 +253,12 @@ static AlertLine *find_or_make(Manager *manager, const char *name) {
         *line = (AlertLine){ .manager = manager,
                              .name = g_strdup(name),
                              .id = g_steal_pointer(&id),
+                             .is_intb = is_intb,
                              .batteries = g_ptr_array_new() };
 
         int r = timer_init(&line->timer, manager->event, on_timer, line);
         if (r < 0) {
-                log_errno(r, "Cannot watch the ALRT line");
+                log_errno(r, "Cannot watch an interrupt line");
                 alert_line_free(line);
                 return NULL;
         }
@@ -250,32 +266,8 @@ static AlertLine *find_or_make(Manager *manager, const char *name) {
         return line;
 }
 
-void alert_line_attach(Battery *battery) {
-        const char *name = battery->config->alert_gpio;
-        AlertLine *line = name ? find_or_make(battery->manager, name) : NULL;
-
-        if (line == battery->line)
-                return;
-
-        alert_line_detach(battery);
-        if (!line) {
-                battery_order_pin(battery, PIN_UNUSED, false);
-                return;
-        }
-
-        battery->line = line;
-        g_ptr_array_add(line->batteries, battery);
-
-        /* The newcomer has not been asked. */
-        battery->ticket = line->ticket;
-        if (line->batteries->len == 1)
-                open_line(line);
-        else
-                update_orders(line);
-}
-
-void alert_line_detach(Battery *battery) {
-        AlertLine *line = g_steal_pointer(&battery->line);
+static void detach(Battery *battery, bool is_intb) {
+        AlertLine *line = g_steal_pointer(slot_of(battery, is_intb));
 
         if (!line)
                 return;
@@ -285,4 +277,37 @@ void alert_line_detach(Battery *battery) {
                 alert_line_free(line);
         else
                 alert_line_polled(line);
+}
+
+static void attach(Battery *battery, const char *name, bool is_intb) {
+        AlertLine *line = name ? find_or_make(battery->manager, name, is_intb) : NULL;
+
+        if (line == *slot_of(battery, is_intb))
+                return;
+
+        detach(battery, is_intb);
+        if (!line && !is_intb)
+                battery_order_pin(battery, PIN_UNUSED, false);
+        if (!line)
+                return;
+
+        *slot_of(battery, is_intb) = line;
+        g_ptr_array_add(line->batteries, battery);
+
+        /* The newcomer has not been asked. */
+        battery->ticket = MAX(battery->ticket, line->ticket);
+        if (line->batteries->len == 1)
+                open_line(line);
+        else
+                update_orders(line);
+}
+
+void alert_line_attach(Battery *battery) {
+        attach(battery, battery->config->alert_gpio, false);
+        attach(battery, battery->config->interrupt_gpio, true);
+}
+
+void alert_line_detach(Battery *battery) {
+        detach(battery, false);
+        detach(battery, true);
 }

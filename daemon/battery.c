@@ -56,6 +56,8 @@ static void publish(Battery *battery, bool was_present) {
         battery->polled = true;
         if (battery->line)
                 alert_line_polled(battery->line);
+        if (battery->interrupt_line)
+                alert_line_polled(battery->interrupt_line);
 
         const char *problem =
                 battery->line ? alert_line_problem(battery->line) ?: battery->alerts_problem : NULL;
@@ -70,6 +72,7 @@ static void publish(Battery *battery, bool was_present) {
 
         battery_object_update(battery->object);
         upower_battery_changed(battery->manager->upower, battery);
+        dock_update(battery);
         supply_update(&battery->manager->supply);
         timer_start(&battery->silence, battery->interval_usec + POLL_PATIENCE_USEC);
 
@@ -243,6 +246,8 @@ int battery_new(Manager *manager, BatteryConfig *config, Worker *worker, Battery
         if (r >= 0)
                 r = charge_init(battery);
         if (r >= 0)
+                r = dock_init(battery);
+        if (r >= 0)
                 r = battery_object_new(battery, &battery->object);
         if (r < 0) {
                 battery_free(battery);
@@ -255,6 +260,7 @@ int battery_new(Manager *manager, BatteryConfig *config, Worker *worker, Battery
                                                    manager->state_directory, on_report, on_gone, battery });
         timer_start(&battery->silence, POLL_PATIENCE_USEC);
         battery_recall_limits(battery);
+        dock_reconfigure(battery);
         alert_line_attach(battery);
 
         *ret = battery;
@@ -268,6 +274,7 @@ void battery_reconfigure(Battery *battery, BatteryConfig *config) {
 
         gauge_reconfigure(battery->gauge, config);
         charge_reconfigure(battery);
+        dock_reconfigure(battery);
         battery_update_limits(battery);
         alert_line_attach(battery);
 }
@@ -276,6 +283,7 @@ void battery_stop(Battery *battery) {
         recorder_break(&battery->recorder, battery->manager->store);
         upower_battery_removed(battery->manager->upower, battery);
         alert_line_detach(battery);
+        dock_done(battery);
         timer_stop(&battery->silence);
         timer_stop(&battery->charge.lease);
         g_clear_pointer(&battery->object, battery_object_free);
@@ -284,6 +292,7 @@ void battery_stop(Battery *battery) {
 
 void battery_free(Battery *battery) {
         charge_done(battery);
+        dock_done(battery);
         timer_done(&battery->silence);
         battery_config_unref(battery->config);
         g_free(battery->announced);

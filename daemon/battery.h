@@ -3,6 +3,7 @@
 /* A configured battery in the main loop: how far its readings can be trusted, and who hears of them. */
 
 #include "daemon/charge/control.h"
+#include "daemon/dock.h"
 #include "daemon/recorder.h"
 #include "daemon/timer.h"
 #include "daemon/worker/gauge.h"
@@ -30,7 +31,7 @@ typedef struct LimitOverrides {
         Limits limits;
 } LimitOverrides;
 
-typedef struct Battery {
+struct Battery {
         Manager *manager;
         BatteryConfig *config;
         Gauge *gauge;          /* NULL once it is told to stop */
@@ -50,15 +51,16 @@ typedef struct Battery {
         bool is_fresh; /* polled since the supply last took a sample */
 
         ChargeControl charge;
+        Dock dock;
 
         LimitOverrides overrides;
         AlertOrders orders;
-        AlertLine *line;
+        AlertLine *line, *interrupt_line;
         unsigned ticket;
         bool alrt_is_hazard, interrupts;
         const char *alerts_problem, *delivery;
         char delivery_problem[PROBLEM_SIZE];
-} Battery;
+};
 
 int battery_new(Manager *manager, BatteryConfig *config, Worker *worker, Battery **ret);
 

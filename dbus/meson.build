@@ -8,6 +8,7 @@ interface_xml = files(
   'org.gauged.Gauged1.History.xml',
   'org.gauged.Gauged1.Learned.xml',
   'org.gauged.Gauged1.LifeLog.xml',
+  'org.gauged.Gauged1.Link.xml',
   'org.gauged.Gauged1.Manager.xml',
   'org.gauged.Gauged1.Memory.xml',
   'org.gauged.Gauged1.Power.xml',

@@ -16,6 +16,13 @@
     <property name="Name" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
+    <!--
+      CaseOf: Empty, or the name of the battery whose charging case this is. A case has this interface alone,
+      knows no more than its Percentage, and does not count toward the system's charge.
+    -->
+    <property name="CaseOf" type="s" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
     <!-- Chip: The part number in lower case, such as "max17205". -->
     <property name="Chip" type="s" access="read"/>
     <!-- Serial: The chip's ROM ID or serial number in hexadecimal, highest digit first. -->

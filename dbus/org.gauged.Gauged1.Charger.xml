@@ -14,8 +14,19 @@
       "suspended" and "fault". Empty for a chip that only prescribes.
     -->
     <property name="State" type="s" access="read"/>
-    <!-- Zone: Of temperature, by the chip's name for it, from "too-cold" over "room" to "too-hot". -->
+    <!-- Zone: Of temperature, by the chip's name for it, from "too-cold" over "room" to "too-hot"; or "no-thermistor". -->
     <property name="Zone" type="s" access="read"/>
+    <!-- Fault: Why a MAX20357's State is "fault": "precharge-timer" or "safety-timer". -->
+    <property name="Fault" type="s" access="read"/>
+    <!-- Restraints: What holds a MAX20357's current down: "zone", "die-heat", "input-limit", "dropout". -->
+    <property name="Restraints" type="as" access="read"/>
+    <!--
+      Settings: As a MAX20357's registers have them: current_a, voltage_v, input_limit_a, precharge_current_a,
+      precharge_voltage_v, safety_timer_s, precharge_timer_s and maintain_timer_s; with step charging,
+      step_current_a and step_voltage_v; with a thermistor, cold_below_c, cool_below_c, warm_above_c and
+      hot_above_c.
+    -->
+    <property name="Settings" type="a{sd}" access="read"/>
     <!-- Step: Of step charging, from 0, as the cell's voltage implies it. -->
     <property name="Step" type="d" access="read"/>
     <!-- TargetCurrentAmps: What the charger aims for now, or the prescription. -->
@@ -69,5 +80,11 @@
     </method>
     <!-- ChargeFullOnce: Sets FullOnce. -->
     <method name="ChargeFullOnce"/>
+    <!-- ClearFault: Starts a MAX20357's charger again after a timer has stopped it. -->
+    <method name="ClearFault"/>
+    <!-- TestPresence: Has a docked MAX20357 find out whether a cell is connected. The charge starts anew. -->
+    <method name="TestPresence">
+      <arg name="present" type="b" direction="out"/>
+    </method>
   </interface>
 </node>

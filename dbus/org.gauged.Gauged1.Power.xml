@@ -18,17 +18,32 @@
     <method name="Restart"/>
     <!-- QuickStart: Has a gauge without such memory estimate the charge afresh from the voltage. -->
     <method name="QuickStart"/>
-    <!-- Reset: A full reset, as at power-up. -->
+    <!-- Reset: A full reset, as at power-up; on a MAX20357, of its gauge. -->
     <method name="Reset">
       <arg name="confirmation" type="s" direction="in"/>
     </method>
     <!--
       ShutDown:
 
-      Ship mode for a chip with a protector, shutdown for others. Traffic would wake the chip, so the battery
-      counts as absent and its bus is left alone until Wake or the next boot.
+      Ship mode for a chip with a protector, SEAL for a MAX20357, shutdown for others. Traffic would wake the
+      chip, so the battery counts as absent and its bus is left alone until Wake or the next boot.
     -->
     <method name="ShutDown">
+      <arg name="confirmation" type="s" direction="in"/>
+    </method>
+    <!--
+      ResetDevice:
+      @kind: "soft" for the registers of charger and link, "hard" to cut the host's supply for a moment, or
+      "both".
+
+      Of a MAX20357.
+    -->
+    <method name="ResetDevice">
+      <arg name="kind" type="s" direction="in"/>
+      <arg name="confirmation" type="s" direction="in"/>
+    </method>
+    <!-- SwitchOff: As ShutDown, but into the OFF mode of a MAX20357. -->
+    <method name="SwitchOff">
       <arg name="confirmation" type="s" direction="in"/>
     </method>
     <!-- Wake: Looks for the chip again. -->

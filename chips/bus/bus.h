@@ -16,6 +16,9 @@ typedef struct BusOperations {
         int (*read)(Bus *bus, uint8_t address, uint8_t reg, uint16_t *words, size_t count);
         /* One word, in one transfer. A recording has none. */
         int (*write)(Bus *bus, uint8_t address, uint8_t reg, uint16_t word);
+        /* For a block of 8-bit registers. Only I2C has them. */
+        int (*read_bytes)(Bus *bus, uint8_t address, uint8_t reg, uint8_t *bytes, size_t count);
+        int (*write_bytes)(Bus *bus, uint8_t address, uint8_t reg, const uint8_t *bytes, size_t count);
         /* How long the host must wait for 'usec' to pass on the chip. Optional. */
         int64_t (*scale_wait)(Bus *bus, int64_t usec);
         void (*close)(Bus *bus);

@@ -54,10 +54,10 @@ static int i2c_claim(Bus *base, uint8_t address, GError **error) {
 }
 
 /* One write and one read: the Raspberry Pi's adapter takes no more in a call. */
-static int read_burst(I2cBus *bus, uint8_t address, uint8_t reg, uint16_t *words, size_t count) {
+static int read_burst(I2cBus *bus, uint8_t address, uint8_t reg, void *bytes, size_t size) {
         struct i2c_msg messages[] = {
                 { .addr = address, .len = 1, .buf = &reg },
-                { .addr = address, .flags = I2C_M_RD, .len = count * 2, .buf = (uint8_t *) words },
+                { .addr = address, .flags = I2C_M_RD, .len = size, .buf = bytes },
         };
         struct i2c_rdwr_ioctl_data transfer = { .msgs = messages, .nmsgs = G_N_ELEMENTS(messages) };
 
@@ -65,12 +65,8 @@ static int read_burst(I2cBus *bus, uint8_t address, uint8_t reg, uint16_t *words
         if (done < 0)
                 /* EOPNOTSUPP is how an adapter says that the burst is too long for it. */
                 return errno == EOPNOTSUPP ? -EIO : -errno;
-        if (done != G_N_ELEMENTS(messages))
-                return -EIO;
 
-        for (size_t i = 0; i < count; i++)
-                words[i] = GUINT16_FROM_LE(words[i]);
-        return 0;
+        return done == G_N_ELEMENTS(messages) ? 0 : -EIO;
 }
 
 static int i2c_read(Bus *base, uint8_t address, uint8_t reg, uint16_t *words, size_t count) {
@@ -80,8 +76,12 @@ static int i2c_read(Bus *base, uint8_t address, uint8_t reg, uint16_t *words, si
         if (r < 0)
                 return r;
 
-        if (count > 1 || !bus->has_word_transfers)
-                return read_burst(bus, address, reg, words, count);
+        if (count > 1 || !bus->has_word_transfers) {
+                r = read_burst(bus, address, reg, words, count * 2);
+                for (size_t i = 0; i < count && r >= 0; i++)
+                        words[i] = GUINT16_FROM_LE(words[i]);
+                return r;
+        }
 
         r = i2c_smbus_read_word_data(bus->fd, reg);
         if (r < 0)
@@ -103,6 +103,38 @@ static int i2c_write(Bus *base, uint8_t address, uint8_t reg, uint16_t word) {
                 return i2c_smbus_write_word_data(bus->fd, reg, word);
 
         return write(bus->fd, bytes, sizeof(bytes)) < 0 ? -errno : 0;
+}
+
+static int i2c_read_bytes(Bus *base, uint8_t address, uint8_t reg, uint8_t *bytes, size_t count) {
+        I2cBus *bus = (I2cBus *) base;
+
+        int r = select_address(bus, address);
+        if (r >= 0 && base->can_burst)
+                return read_burst(bus, address, reg, bytes, count);
+
+        for (size_t i = 0; i < count && r >= 0; i++) {
+                r = i2c_smbus_read_byte_data(bus->fd, (uint8_t) (reg + i));
+                bytes[i] = (uint8_t) r;
+        }
+
+        return MIN(r, 0);
+}
+
+static int i2c_write_bytes(Bus *base, uint8_t address, uint8_t reg, const uint8_t *bytes, size_t count) {
+        I2cBus *bus = (I2cBus *) base;
+        uint8_t message[UINT8_MAX] = { reg };
+
+        g_assert(count < sizeof(message));
+        memcpy(message + 1, bytes, count);
+
+        int r = select_address(bus, address);
+        if (r >= 0 && base->can_burst)
+                return write(bus->fd, message, count + 1) < 0 ? -errno : 0;
+
+        for (size_t i = 0; i < count && r >= 0; i++)
+                r = i2c_smbus_write_byte_data(bus->fd, (uint8_t) (reg + i), bytes[i]);
+
+        return r;
 }
 
 static void i2c_close(Bus *base) {
@@ -127,7 +159,12 @@ static const char *open_remedy(int code) {
 
 int i2c_bus_open(const char *device, Bus **ret, GError **error) {
         static const BusOperations operations = {
-                .claim = i2c_claim, .read = i2c_read, .write = i2c_write, .close = i2c_close
+                .claim = i2c_claim,
+                .read = i2c_read,
+                .write = i2c_write,
+                .read_bytes = i2c_read_bytes,
+                .write_bytes = i2c_write_bytes,
+                .close = i2c_close,
         };
         unsigned long functions = 0;
 

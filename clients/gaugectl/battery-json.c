@@ -10,11 +10,25 @@ static JsonObject *charger_to_json(const BatteryView *view) {
 
         JsonObject *object = json_object_new();
         json_set_text(object, "state", charger->state);
+        json_set_text(object, "fault", charger->fault);
         json_set_text(object, "zone", charger->zone);
         json_set_number(object, "step", value_to_double(charger->step, UNIT));
         json_set_number(object, "target_current_a", value_to_double(charger->target_current_a, UNIT));
         json_set_number(object, "target_voltage_v", value_to_double(charger->target_voltage_v, UNIT));
         json_object_set_boolean_member(object, "pending_charge", view->pending_charge);
+        return object;
+}
+
+static JsonObject *link_to_json(const LinkReading *link) {
+        if (!link->state)
+                return NULL;
+
+        JsonObject *object = json_object_new();
+        json_set_text(object, "state", link->state);
+        json_object_set_boolean_member(object, "connected", link->connected);
+        json_set_number(object, "case_percentage", value_to_double(link->case_percentage, UNIT));
+        json_object_set_boolean_member(object, "case_flat", link->case_is_flat);
+        json_object_set_boolean_member(object, "wet", link->is_wet);
         return object;
 }
 
@@ -28,6 +42,7 @@ JsonObject *battery_to_json(const BatteryView *view) {
         json_set_text(object, "chip", view->chip);
         json_set_text(object, "serial", view->serial);
         json_set_text(object, "pack", view->pack);
+        json_set_text(object, "case_of", view->case_of);
         json_object_set_boolean_member(object, "present", view->present);
         json_object_set_boolean_member(object, "stale", view->stale);
         json_object_set_boolean_member(object, "read_only", view->read_only);
@@ -51,6 +66,7 @@ JsonObject *battery_to_json(const BatteryView *view) {
         json_set_texts(object, "protector_flags",
                        reading->protector_known ? reading->protector_flags : NULL);
         json_object_set_object_member(object, "charger", charger_to_json(view));
+        json_object_set_object_member(object, "link", link_to_json(&reading->link));
         json_set_texts(object, "faults", reading->faults);
         json_set_texts(object, "alerts", view->alerts ? (const char *const *) view->alerts : no_alerts);
         return object;

@@ -74,6 +74,9 @@ static void reading_rows(GString *out, const BatteryView *view) {
 
         text_row(out, "State", STYLE_PLAIN, waits ? "pending charge" : state_to_string(reading->state));
         text_row(out, "Charger", STYLE_PLAIN, reading->charger.state);
+        text_row(out, "Charger's fault", STYLE_BAD, reading->charger.fault);
+        text_row(out, "Link", STYLE_PLAIN, reading->link.state);
+        text_row(out, "Contact", STYLE_BAD, reading->link.is_wet ? "wet" : NULL);
         flags_row(out, "Faults", STYLE_BAD, reading->faults);
         charge_row(out, reading->percentage);
         duration_row(out, "Time to empty", reading->time_to_empty_s);

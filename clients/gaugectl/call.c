@@ -115,17 +115,20 @@ int call_procedure(GDBusProxy *proxy, const char *method, GVariant *parameters, 
         return call(proxy, method, parameters, PROCEDURE_TIMEOUT_MSEC, ret_reply, error);
 }
 
-int call_with_file(GDBusProxy *proxy, const char *method, int fd, GError **error) {
+int call_with_file(GDBusProxy *proxy, const char *method, GVariant *parameters, int fd, GVariant **ret_reply,
+                   GError **error) {
         _cleanup_(agent_stop) G_GNUC_UNUSED GPid agent = agent_start();
+        g_autoptr(GVariant) owned = g_variant_ref_sink(parameters);
         g_autoptr(GUnixFDList) files = g_unix_fd_list_new();
 
-        int handle = g_unix_fd_list_append(files, fd, error);
-        if (handle < 0)
+        if (g_unix_fd_list_append(files, fd, error) < 0)
                 return -EMFILE;
 
         g_autoptr(GVariant) reply = g_dbus_proxy_call_with_unix_fd_list_sync(
-                proxy, method, g_variant_new("(h)", handle),
-                G_DBUS_CALL_FLAGS_ALLOW_INTERACTIVE_AUTHORIZATION, G_MAXINT, files, NULL, NULL, error);
+                proxy, method, owned, G_DBUS_CALL_FLAGS_ALLOW_INTERACTIVE_AUTHORIZATION, G_MAXINT, files,
+                NULL, NULL, error);
+        if (reply && ret_reply)
+                *ret_reply = g_variant_ref(reply);
         if (reply)
                 return 0;
 

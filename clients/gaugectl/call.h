@@ -13,5 +13,6 @@ int call_change(GDBusProxy *proxy, const char *method, GVariant *parameters, GEr
 int call_procedure(GDBusProxy *proxy, const char *method, GVariant *parameters, const char *awaited,
                    GVariant **ret_reply, GError **error);
 
-/* Calls a method whose only argument is a file, and waits for as long as that takes. */
-int call_with_file(GDBusProxy *proxy, const char *method, int fd, GError **error);
+/* Calls a method with a file, which is handle 0 in 'parameters', and waits for as long as that takes. */
+int call_with_file(GDBusProxy *proxy, const char *method, GVariant *parameters, int fd, GVariant **ret_reply,
+                   GError **error);

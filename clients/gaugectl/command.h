@@ -49,6 +49,7 @@ extern const Command command_history;
 extern const Command command_inspect;
 extern const Command command_learned;
 extern const Command command_lifelog;
+extern const Command command_link;
 extern const Command command_metrics;
 extern const Command command_monitor;
 extern const Command command_nv;

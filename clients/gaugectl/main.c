@@ -13,12 +13,31 @@ static const Command program = {
         .summary = "Show and manage the batteries that gauged looks after",
         .subcommands =
                 (const Command *const[]){
-                        &command_status,    &command_monitor,  &command_history,     &command_events,
-                        &command_sessions,  &command_health,   &command_lifelog,     &command_metrics,
-                        &command_backup,    &command_alert,    &command_charge,      &command_protector,
-                        &command_group,     &command_learned,  &command_inspect,     &command_nv,
-                        &command_registers, &command_estimate, &command_temperature, &command_power,
-                        &command_auth,      &command_probe,    &command_address,     NULL,
+                        &command_status,
+                        &command_monitor,
+                        &command_history,
+                        &command_events,
+                        &command_sessions,
+                        &command_health,
+                        &command_lifelog,
+                        &command_metrics,
+                        &command_backup,
+                        &command_alert,
+                        &command_charge,
+                        &command_protector,
+                        &command_group,
+                        &command_learned,
+                        &command_inspect,
+                        &command_nv,
+                        &command_registers,
+                        &command_estimate,
+                        &command_temperature,
+                        &command_power,
+                        &command_link,
+                        &command_auth,
+                        &command_probe,
+                        &command_address,
+                        NULL,
                 },
 };
 
@@ -93,7 +112,7 @@ static GOptionContext *context_for_command(const Command *command, const char *p
                 g_option_context_set_description(context, description);
                 g_string_append(summary, ".\n\nCommands:");
                 for (const Command *const *c = command->subcommands; *c; c++)
-                        g_string_append_printf(summary, "\n  %-10s %s", (*c)->name, (*c)->summary);
+                        g_string_append_printf(summary, "\n  %-12s %s", (*c)->name, (*c)->summary);
         }
 
         g_option_context_set_summary(context, summary->str);

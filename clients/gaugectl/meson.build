@@ -18,6 +18,8 @@ gaugectl = executable(
   'commands/inspect.c',
   'commands/learned.c',
   'commands/lifelog.c',
+  'commands/link-file.c',
+  'commands/link.c',
   'commands/metrics.c',
   'commands/monitor.c',
   'commands/nv.c',

@@ -32,6 +32,13 @@ void properties_append_number(GString *out, const char *label, Measure measure, 
 static void append_list(GString *out, const Property *property, GVariant *list) {
         g_autofree const char **names = g_variant_get_strv(list, NULL);
 
+        if (property->in_one_row) {
+                g_autofree char *text = g_strjoinv(", ", (char **) names);
+
+                terminal_append_row(out, PROPERTY_LABEL_WIDTH, property->label, property->style, text);
+                return;
+        }
+
         for (size_t i = 0; names[i]; i++) {
                 const char *words = property->describe ? property->describe(names[i]) : names[i];
                 g_autofree char *text = streq(words, names[i]) ? g_strdup(words)

@@ -17,6 +17,7 @@ typedef struct Property {
         Style style;                           /* of a text */
         const char *(*describe)(const char *); /* puts the names in a list into words; optional */
         const char *only_with;                 /* no row unless this other property is true; optional */
+        bool in_one_row;                       /* of a list */
 } Property;
 
 /* From the proxy's cache. What is missing, empty or NaN is null. */

@@ -9,6 +9,7 @@ void battery_view_free(BatteryView *view) {
         g_free(view->serial);
         g_free(view->pack);
         g_free(view->problem);
+        g_free(view->case_of);
         g_strfreev(view->alerts);
         g_free(view);
 }
@@ -68,11 +69,25 @@ static void read_charger(BatteryView *view, GaugedCharger *charger) {
         view->pending_charge = gauged_charger_get_pending_charge(charger);
         view->reading.charger = (ChargerReading){
                 .state = intern_known(gauged_charger_get_state(charger)),
+                .fault = intern_known(gauged_charger_get_fault(charger)),
                 .zone = intern_known(gauged_charger_get_zone(charger)),
                 .step = value_from_double(gauged_charger_get_step(charger), UNIT),
                 .target_current_a = value_from_double(gauged_charger_get_target_current_amps(charger), UNIT),
                 .target_voltage_v =
                         value_from_double(gauged_charger_get_target_voltage_volts(charger), UNIT),
+        };
+}
+
+static void read_link(BatteryView *view, GaugedLink *link) {
+        if (!link)
+                return;
+
+        view->reading.link = (LinkReading){
+                .state = intern_known(gauged_link_get_state(link)),
+                .connected = gauged_link_get_connected(link),
+                .case_is_flat = gauged_link_get_case_flat(link),
+                .is_wet = gauged_link_get_wet(link),
+                .case_percentage = value_from_double(gauged_link_get_case_percentage(link), UNIT),
         };
 }
 
@@ -88,6 +103,7 @@ static BatteryView *battery_view_from_object(GaugedObject *object) {
                 .serial = gauged_battery_dup_serial(battery),
                 .pack = gauged_battery_dup_pack(battery),
                 .problem = gauged_battery_dup_problem(battery),
+                .case_of = gauged_battery_dup_case_of(battery),
                 .present = gauged_battery_get_present(battery),
                 .stale = gauged_battery_get_stale(battery),
                 .read_only = gauged_battery_get_read_only(battery),
@@ -101,6 +117,7 @@ static BatteryView *battery_view_from_object(GaugedObject *object) {
 
         read_values(&view->reading, battery);
         read_charger(view, gauged_object_peek_charger(object));
+        read_link(view, gauged_object_peek_link(object));
 
         g_auto(GStrv) faults = gauged_battery_dup_faults(battery);
         copy_flags(view->reading.faults, (const char *const *) faults);

@@ -6,7 +6,7 @@
 #include "common/reading.h"
 
 typedef struct BatteryView {
-        char *name, *chip, *serial, *pack, *problem; /* NULL or empty when there is none */
+        char *name, *chip, *serial, *pack, *problem, *case_of; /* NULL or empty when there is none */
         bool present, stale, read_only;
         bool trust_known, trusted; /* only the daemon can tell */
         bool pending_charge;       /* the charge limit holds charging back */

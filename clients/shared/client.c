@@ -63,6 +63,13 @@ GPtrArray *client_list_batteries(GDBusObjectManager *client, const char *name) {
 
 int client_choose_battery(GDBusObjectManager *client, const char *name, GaugedObject **ret, GError **error) {
         g_autoptr(GPtrArray) matches = client_list_batteries(client, name);
+
+        /* A case is meant only when it is named. */
+        for (unsigned i = matches->len; i-- > 0 && !name;)
+                if (g_strcmp0(gauged_battery_get_case_of(gauged_object_peek_battery(matches->pdata[i])),
+                              "") > 0)
+                        g_ptr_array_remove_index(matches, i);
+
         if (matches->len == 1) {
                 *ret = g_object_ref(matches->pdata[0]);
                 return 0;

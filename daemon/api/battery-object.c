@@ -8,7 +8,8 @@
 static const Interface *const interfaces[] = {
         &authentication_interface, &memory_interface,    &forecast_interface, &power_interface,
         &registers_interface,      &protector_interface, &charger_interface,  &history_interface,
-        &learned_interface,        &lifelog_interface,   &alerts_interface,   &battery_interface
+        &learned_interface,        &lifelog_interface,   &link_interface,     &alerts_interface,
+        &battery_interface
 };
 
 struct BatteryObject {
@@ -24,10 +25,16 @@ static int add_interface(BatteryObject *object, size_t index) {
                                         interfaces[index]->name, interfaces[index]->vtable, object->battery);
 }
 
+static bool is_wanted(const Battery *battery, const Interface *interface) {
+        if (battery->config->case_of)
+                return interface == &battery_interface;
+
+        return (battery->status.capabilities & interface->capability) == interface->capability;
+}
+
 static int update_interface(BatteryObject *object, size_t index) {
         const Interface *interface = interfaces[index];
-        bool wanted =
-                (object->battery->status.capabilities & interface->capability) == interface->capability;
+        bool wanted = is_wanted(object->battery, interface);
 
         if (wanted && object->slots[index])
                 return properties_emit_changes(object->bus, object->path, interface->name, interface->vtable,
@@ -78,7 +85,7 @@ int battery_object_new(Battery *battery, BatteryObject **ret) {
         };
 
         for (size_t i = 0; i < G_N_ELEMENTS(interfaces) && r >= 0; i++)
-                if (interfaces[i]->capability == 0)
+                if (is_wanted(battery, interfaces[i]))
                         r = add_interface(object, i);
         if (r >= 0)
                 r = sd_bus_emit_object_added(object->bus, object->path);

@@ -7,9 +7,16 @@ static PROPERTY_GETTER(get_name) {
         return sd_bus_message_append_basic(reply, 's', battery->config->name);
 }
 
+static PROPERTY_GETTER(get_case_of) {
+        const Battery *battery = userdata;
+
+        return sd_bus_message_append_basic(reply, 's', battery->config->case_of ?: "");
+}
+
 static const sd_bus_vtable battery_vtable[] = {
         SD_BUS_VTABLE_START(0),
         SD_BUS_PROPERTY("Name", "s", get_name, 0, SD_BUS_VTABLE_PROPERTY_CONST),
+        SD_BUS_PROPERTY("CaseOf", "s", get_case_of, 0, SD_BUS_VTABLE_PROPERTY_CONST),
         PROPERTY("Chip", "s", literal, STATUS(chip)),
         PROPERTY("Serial", "s", text, STATUS(serial)),
         PROPERTY("Pack", "s", text, offsetof(Battery, pack)),

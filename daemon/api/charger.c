@@ -1,6 +1,7 @@
 #include "common/dbus-names.h"
 #include "daemon/api/interfaces.h"
 #include "daemon/api/request.h"
+#include "daemon/worker/link-jobs.h"
 
 #define CHARGE(member) offsetof(Battery, charge.member)
 
@@ -85,6 +86,22 @@ static int charge_full_once(Request *request, Battery *battery, GError **error) 
         return change_limit(request, battery, limit, error);
 }
 
+static int clear_fault(Request *request, Battery *battery, GError **error) {
+        request->change = event_make(EVENT_CHANGE, "charger", "cleared the charger's fault");
+        return request_submit(request, battery, link_job_clear_fault);
+}
+
+static int append_presence(sd_bus_message *reply, const void *data) {
+        return sd_bus_message_append(reply, "b", (int) ((const LinkJob *) data)->present);
+}
+
+static int test_presence(Request *request, Battery *battery, GError **error) {
+        request_attach(request, link_job_new(), link_job_free, append_presence);
+        return request_submit(request, battery, link_job_test_presence);
+}
+
+DEFINE_REQUEST_METHOD(clear_fault, ACTION_CONTROL_CHARGING)
+DEFINE_REQUEST_METHOD(test_presence, ACTION_CONTROL_CHARGING)
 DEFINE_REQUEST_METHOD(set_manual, ACTION_CONTROL_CHARGING)
 DEFINE_REQUEST_METHOD(clear_manual, ACTION_CONTROL_CHARGING)
 DEFINE_REQUEST_METHOD(set_limit, ACTION_CONTROL_CHARGING)
@@ -95,6 +112,9 @@ static const sd_bus_vtable charger_vtable[] = {
         SD_BUS_VTABLE_START(0),
         PROPERTY("State", "s", literal, STATUS(reading.charger.state)),
         PROPERTY("Zone", "s", literal, STATUS(reading.charger.zone)),
+        PROPERTY("Fault", "s", literal, STATUS(reading.charger.fault)),
+        PROPERTY("Restraints", "as", names, STATUS(reading.charger.restraints)),
+        PROPERTY("Settings", "a{sd}", map, STATUS(reading.charger.settings)),
         PROPERTY("Step", "d", value, STATUS(reading.charger.step)),
         PROPERTY("TargetCurrentAmps", "d", value, STATUS(reading.charger.target_current_a)),
         PROPERTY("TargetVoltageVolts", "d", value, STATUS(reading.charger.target_voltage_v)),
@@ -114,6 +134,9 @@ static const sd_bus_vtable charger_vtable[] = {
         SD_BUS_METHOD_WITH_ARGS("EnableLimit", SD_BUS_ARGS("b", enabled), SD_BUS_NO_RESULT,
                                 method_enable_charge_limit, SD_BUS_VTABLE_UNPRIVILEGED),
         SD_BUS_METHOD("ChargeFullOnce", NULL, NULL, method_charge_full_once, SD_BUS_VTABLE_UNPRIVILEGED),
+        SD_BUS_METHOD("ClearFault", NULL, NULL, method_clear_fault, SD_BUS_VTABLE_UNPRIVILEGED),
+        SD_BUS_METHOD_WITH_ARGS("TestPresence", SD_BUS_NO_ARGS, SD_BUS_RESULT("b", present),
+                                method_test_presence, SD_BUS_VTABLE_UNPRIVILEGED),
         SD_BUS_VTABLE_END,
 };
 

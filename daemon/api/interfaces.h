@@ -12,8 +12,8 @@ typedef struct Interface {
 } Interface;
 
 extern const Interface alerts_interface, authentication_interface, battery_interface, charger_interface,
-        forecast_interface, history_interface, learned_interface, lifelog_interface, memory_interface,
-        power_interface, protector_interface, registers_interface;
+        forecast_interface, history_interface, learned_interface, lifelog_interface, link_interface,
+        memory_interface, power_interface, protector_interface, registers_interface;
 
 #define STATUS(member) offsetof(Battery, status.member)
 

@@ -33,24 +33,56 @@ static int quick_start(Request *request, Battery *battery, GError **error) {
         return request_submit(request, battery, power_job_quick_start);
 }
 
-static int submit_confirmed(Request *request, GaugeWork work) {
+static int read_confirmation(Request *request, PowerJob **ret) {
         const char *confirmation;
 
         int r = sd_bus_message_read(request->call, "s", &confirmation);
-        if (r < 0)
-                return r;
+        if (r >= 0)
+                *ret = attach_job(request, confirmation);
 
-        attach_job(request, confirmation);
-        return request_save_and_submit(request, work);
+        return r;
 }
 
 static int reset(Request *request, Battery *battery, GError **error) {
+        PowerJob *job;
+
+        int r = read_confirmation(request, &job);
+        if (r < 0)
+                return r;
+
         request->change = event_make(EVENT_CHANGE, "full-reset", "reset the chip");
-        return submit_confirmed(request, power_job_reset);
+        return request_save_and_submit(request, power_job_reset);
 }
 
-static int shut_down(Request *request, Battery *battery, GError **error) {
+static int check_has_link(const Battery *battery, GError **error) {
+        return battery->status.capabilities & CAPABILITY_LINK
+                       ? 0
+                       : error_set(error, -EOPNOTSUPP, "Only a MAX20357 can do that; use reset or shutdown");
+}
+
+static int reset_device(Request *request, Battery *battery, GError **error) {
+        static const char *const kinds[] = { "soft", "hard", "both", NULL };
+        const char *kind;
+        PowerJob *job;
+
+        int r = sd_bus_message_read(request->call, "s", &kind);
+        if (r >= 0)
+                r = read_confirmation(request, &job);
+        if (r >= 0)
+                r = check_has_link(battery, error);
+        if (r >= 0)
+                r = word_parse(kind, kinds, error);
+        if (r < 0)
+                return r;
+
+        job->reset_kind = RESET_SOFT + r;
+        request->change = event_make(EVENT_CHANGE, "device-reset", "reset the device (%s)", kinds[r]);
+        return request_save_and_submit(request, power_job_reset_device);
+}
+
+static int power_down(Request *request, Battery *battery, bool switch_off, GError **error) {
         const GPtrArray *batteries = request->manager->batteries;
+        PowerJob *job;
 
         for (unsigned i = 0; i < batteries->len; i++) {
                 const Battery *other = batteries->pdata[i];
@@ -62,8 +94,24 @@ static int shut_down(Request *request, Battery *battery, GError **error) {
                                          other->config->name);
         }
 
-        request->change = event_make(EVENT_CHANGE, "shutdown", "shut the chip down");
-        return submit_confirmed(request, power_job_shut_down);
+        int r = read_confirmation(request, &job);
+        if (r < 0)
+                return r;
+
+        job->switch_off = switch_off;
+        request->change = event_make(EVENT_CHANGE, "shutdown",
+                                     switch_off ? "switched the device off" : "shut the chip down");
+        return request_save_and_submit(request, power_job_shut_down);
+}
+
+static int shut_down(Request *request, Battery *battery, GError **error) {
+        return power_down(request, battery, false, error);
+}
+
+static int switch_off(Request *request, Battery *battery, GError **error) {
+        int r = check_has_link(battery, error);
+
+        return r < 0 ? r : power_down(request, battery, true, error);
 }
 
 static int wake(Request *request, Battery *battery, GError **error) {
@@ -112,6 +160,8 @@ DEFINE_REQUEST_METHOD(restart, ACTION_CHANGE_SETTINGS)
 DEFINE_REQUEST_METHOD(quick_start, ACTION_CHANGE_SETTINGS)
 DEFINE_REQUEST_METHOD(reset, ACTION_IRREVERSIBLE)
 DEFINE_REQUEST_METHOD(shut_down, ACTION_IRREVERSIBLE)
+DEFINE_REQUEST_METHOD(reset_device, ACTION_IRREVERSIBLE)
+DEFINE_REQUEST_METHOD(switch_off, ACTION_IRREVERSIBLE)
 DEFINE_REQUEST_METHOD(wake, ACTION_CHANGE_SETTINGS)
 
 static const sd_bus_vtable power_vtable[] = {
@@ -124,6 +174,10 @@ static const sd_bus_vtable power_vtable[] = {
                                 SD_BUS_VTABLE_UNPRIVILEGED),
         SD_BUS_METHOD_WITH_ARGS("ShutDown", SD_BUS_ARGS("s", confirmation), SD_BUS_NO_RESULT,
                                 method_shut_down, SD_BUS_VTABLE_UNPRIVILEGED),
+        SD_BUS_METHOD_WITH_ARGS("ResetDevice", SD_BUS_ARGS("s", kind, "s", confirmation), SD_BUS_NO_RESULT,
+                                method_reset_device, SD_BUS_VTABLE_UNPRIVILEGED),
+        SD_BUS_METHOD_WITH_ARGS("SwitchOff", SD_BUS_ARGS("s", confirmation), SD_BUS_NO_RESULT,
+                                method_switch_off, SD_BUS_VTABLE_UNPRIVILEGED),
         SD_BUS_METHOD("Wake", NULL, NULL, method_wake, SD_BUS_VTABLE_UNPRIVILEGED),
         SD_BUS_METHOD_WITH_ARGS("OverrideFets",
                                 SD_BUS_ARGS("b", charge_off, "b", discharge_off, "s", confirmation),

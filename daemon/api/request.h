@@ -11,6 +11,7 @@
 #define ACTION_CHANGE_SETTINGS "org.gauged.change-settings"
 #define ACTION_CONTROL_CHARGING "org.gauged.control-charging"
 #define ACTION_AUTHENTICATE "org.gauged.authenticate-packs"
+#define ACTION_USE_LINK "org.gauged.use-link"
 #define ACTION_IRREVERSIBLE "org.gauged.irreversible"
 
 typedef struct Request Request;

@@ -38,6 +38,7 @@ static ChargeOrders compose(const Battery *battery) {
         } else if (c->holding)
                 orders.chip.switch_off_charge = true;
 
+        orders.chip.watchdog = battery->config->chip.link.watchdog != RESET_NONE;
         orders.chip.current_a = lower_of(orders.chip.current_a, c->manual_current_a);
         orders.chip.voltage_v = c->manual_voltage_v;
 
@@ -52,7 +53,7 @@ static bool same_orders(const ChargeOrders *a, const ChargeOrders *b) {
         return a->heartbeat == b->heartbeat && a->poll_usec == b->poll_usec &&
                a->chip.parallel == b->chip.parallel && a->chip.block_discharge == b->chip.block_discharge &&
                a->chip.switch_off_charge == b->chip.switch_off_charge &&
-               value_equal(a->chip.current_a, b->chip.current_a) &&
+               a->chip.watchdog == b->chip.watchdog && value_equal(a->chip.current_a, b->chip.current_a) &&
                value_equal(a->chip.voltage_v, b->chip.voltage_v);
 }
 

@@ -263,6 +263,8 @@ int battery_config_finish(BatteryConfig *battery, const Config *config, GError *
                         "this chip cannot authenticate, or is read-only; remove VerifyOnInsertion=");
 
         int r = charge_limit_check(&battery->charge_limit, error);
+        if (r >= 0)
+                r = dock_config_finish(battery, config, error);
         if (r >= 0 && battery->shadow_file)
                 r = load_shadow(battery, error);
         if (r >= 0)
@@ -288,6 +290,9 @@ static void battery_config_clear(void *data) {
         g_free(config->voltage_file);
         g_free(config->charger.target);
         g_free(config->alert_gpio);
+        g_free(config->interrupt_gpio);
+        g_free(config->case_of);
+        battery_config_unref(config->case_config);
         g_free(config->pack_name);
         g_free(config->shadow_file);
         g_free(config->shadow);

@@ -27,11 +27,11 @@ static const Key history_keys[] = {
 };
 
 static const Section sections[] = {
-        { "Daemon", daemon_keys },
-        { "History", history_keys },
-        { "Desktop", desktop_keys },
-        { "Battery", battery_keys, battery_config_add },
-        { "Group", group_keys, group_config_add },
+        { "Daemon", { daemon_keys } },
+        { "History", { history_keys } },
+        { "Desktop", { desktop_keys } },
+        { "Battery", { battery_keys, dock_keys }, battery_config_add },
+        { "Group", { group_keys }, group_config_add },
         {},
 };
 

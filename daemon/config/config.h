@@ -32,7 +32,7 @@ typedef struct BatteryConfig {
         char *bus;
         ChipOptions chip;
         int64_t poll_interval_usec; /* 0: it depends on whether the chip can interrupt */
-        char *alert_gpio;
+        char *alert_gpio, *interrupt_gpio;
         Limits limits;
         bool on_board; /* the gauge stays when the pack goes */
         char *pack_name;
@@ -44,6 +44,8 @@ typedef struct BatteryConfig {
         char *shadow_file;
         Image *shadow;
         bool verify_on_insertion;
+        struct BatteryConfig *case_config; /* of which only the names are set */
+        char *case_of;                     /* in that: the name of this one */
 } BatteryConfig;
 
 BatteryConfig *battery_config_ref(BatteryConfig *config);

@@ -110,12 +110,24 @@ static int begin_section(Parser *p, const char *title, GError **error) {
         return p->section->add(p->root, name, p->line, &p->object, error);
 }
 
-static const Key *key_find(const Section *section, const char *name) {
-        for (const Key *key = section->keys; key->name; key++)
-                if (strcaseeq(name, key->name))
-                        return key;
+/* NULL past the last. */
+static const Key *key_at(const Section *section, size_t index) {
+        for (size_t i = 0; i < G_N_ELEMENTS(section->keys); i++)
+                for (const Key *key = section->keys[i]; key && key->name; key++)
+                        if (index-- == 0)
+                                return key;
 
         return NULL;
+}
+
+static const Key *key_find(const Section *section, const char *name) {
+        const Key *key;
+
+        for (size_t i = 0; (key = key_at(section, i)); i++)
+                if (strcaseeq(name, key->name))
+                        break;
+
+        return key;
 }
 
 static int refuse_key(const Parser *p, const char *name, GError **error) {
@@ -127,9 +139,8 @@ static int refuse_key(const Parser *p, const char *name, GError **error) {
                                          name, section->name, section->add ? " NAME" : "");
 
         for (const Section *section = p->sections; section->name; section++)
-                for (const Key *key = section->keys; key->name && (!p->section || section == p->section);
-                     key++)
-                        g_ptr_array_add(names, (void *) key->name);
+                for (size_t i = 0; key_at(section, i) && (!p->section || section == p->section); i++)
+                        g_ptr_array_add(names, (void *) key_at(section, i)->name);
 
         return refuse_unknown("key", name, names, error);
 }

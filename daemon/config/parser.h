@@ -21,8 +21,8 @@ struct Key {
 };
 
 typedef struct Section {
-        const char *name; /* NULL ends the list */
-        const Key *keys;
+        const char *name;   /* NULL ends the list */
+        const Key *keys[2]; /* the second may be NULL */
         /* For a section with a name of its own, as in [Battery main]: makes the object that the keys fill.
          * Without it they fill the root. */
         int (*add)(void *root, const char *name, unsigned line, void **ret_object, GError **error);

@@ -12,6 +12,10 @@ int battery_config_add(void *root, const char *name, unsigned line, void **ret_o
 /* Once the whole file is read: fills in what depends on other keys, and checks them against each other. */
 int battery_config_finish(BatteryConfig *battery, const Config *config, GError **error);
 
+extern const Key dock_keys[];
+
+int dock_config_finish(BatteryConfig *battery, const Config *config, GError **error);
+
 extern const Key desktop_keys[];
 extern const DesktopConfig desktop_defaults;
 

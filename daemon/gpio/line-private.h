@@ -21,4 +21,6 @@ int gpio_line_open(const char *id, bool pull_up, Line **ret, GError **error);
 int gpio_line_hold_low(const char *id, Line **ret, GError **error);
 
 int sim_line_hold_low(const char *path, Line **ret, GError **error);
-int sim_line_open(const char *path, Line **ret, GError **error);
+int sim_line_open(const char *name, Line **ret, GError **error);
+
+#define SIM_INTB_SUFFIX "#intb"

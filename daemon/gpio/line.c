@@ -30,6 +30,10 @@ int line_name_parse(const char *text, const char *directory, char **ret_name, GE
         return 0;
 }
 
+char *line_name_of_intb(const char *name) {
+        return g_strconcat(name, g_str_has_prefix(name, SIM_PREFIX) ? SIM_INTB_SUFFIX : "", NULL);
+}
+
 int line_resolve(const char *name, char **ret_id, GError **error) {
         if (!g_str_has_prefix(name, SIM_PREFIX))
                 return gpio_line_resolve(name, ret_id, error);

@@ -11,6 +11,9 @@ typedef struct Line Line;
  * becomes absolute with 'directory' as the base. Looks at no device. */
 int line_name_parse(const char *text, const char *directory, char **ret_name, GError **error);
 
+/* The simulator has two lines on one socket. For a GPIO this is a copy of the name. */
+char *line_name_of_intb(const char *name);
+
 /* Finds the line. Two names for the same line yield the same id. */
 int line_resolve(const char *name, char **ret_id, GError **error);
 

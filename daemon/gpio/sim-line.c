@@ -1,4 +1,4 @@
-/* The ALRT pin of gauged-sim, which sends "ok 1" or "ok 0" at once and then at each change. */
+/* The ALRT or INTb pin of gauged-sim, which sends "ok 1" or "ok 0" at once and then at each change. */
 
 #include <sys/socket.h>
 
@@ -43,23 +43,25 @@ static void sim_close(Line *base) {
         g_free(base);
 }
 
-int sim_line_open(const char *path, Line **ret, GError **error) {
+int sim_line_open(const char *name, Line **ret, GError **error) {
         static const LineOperations operations = { .consume = sim_consume,
                                                    .level = sim_level,
                                                    .close = sim_close };
+        bool is_intb = g_str_has_suffix(name, SIM_INTB_SUFFIX);
+        g_autofree char *path = g_strndup(name, strlen(name) - (is_intb ? strlen(SIM_INTB_SUFFIX) : 0));
         g_autofree char *answer = NULL;
 
         _cleanup_(closep) int fd = sim_socket_connect(path, error);
         if (fd < 0)
                 return fd;
 
-        int r = sim_socket_call(fd, "watch alrt", &answer);
+        int r = sim_socket_call(fd, is_intb ? "watch intb" : "watch alrt", &answer);
         if (r >= 0)
                 r = last_level(answer, -EPROTO);
         if (r < 0)
                 return error_set(error, r,
-                                 "Cannot watch ALRT at %s: %s; check that it is gauged-sim's socket", path,
-                                 g_strerror(-r));
+                                 "Cannot watch the line at %s: %s; check that it is gauged-sim's socket",
+                                 path, g_strerror(-r));
 
         SimLine *line = g_new(SimLine, 1);
         *line = (SimLine){ .base = { .operations = &operations, .fd = take_fd(&fd) }, .level = r };

@@ -45,9 +45,13 @@ void checkpoint_start(Manager *manager, CheckpointFunction done, void *userdata)
         if (timer_init(&checkpoint->deadline, manager->event, on_deadline, checkpoint) >= 0)
                 timer_start(&checkpoint->deadline, PATIENCE_USEC);
 
-        for (unsigned i = 0; i < manager->batteries->len; i++)
-                gauge_submit(((Battery *) manager->batteries->pdata[i])->gauge, learned_job_save,
-                             on_step_done, checkpoint);
+        for (unsigned i = 0; i < manager->batteries->len; i++) {
+                Gauge *gauge = ((Battery *) manager->batteries->pdata[i])->gauge;
+
+                /* The job would wait behind it. */
+                gauge_cancel_transfer(gauge);
+                gauge_submit(gauge, learned_job_save, on_step_done, checkpoint);
+        }
 
         store_flush(manager->store, on_step_done, checkpoint);
 }

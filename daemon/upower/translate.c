@@ -8,6 +8,7 @@
 #define UP_TECHNOLOGY_LI_ION 1
 #define UP_TECHNOLOGY_LIFEPO4 3
 
+#define CASE_LOW_PERCENT 10
 #define FULL_ENOUGH_PERCENT 90
 #define TIME_TO_EMPTY_MAX_SEC (240 * 3600)
 #define TIME_TO_FULL_MAX_SEC (20 * 3600)
@@ -170,6 +171,22 @@ DeviceStatus translate_supply(const Supply *supply, const DeviceStatus *former) 
         }
 
         status.update_time = clock_usec(CLOCK_REALTIME) / USEC_PER_SEC;
+        return status;
+}
+
+DeviceStatus translate_case(const Battery *case_battery) {
+        DeviceStatus status = blank(UP_TYPE_BATTERY);
+
+        g_strlcpy(status.native_path, case_battery->config->name, sizeof(status.native_path));
+        g_strlcpy(status.model, "Charging case", sizeof(status.model));
+        status.is_present = status.is_rechargeable = true;
+        status.percentage = number_of(case_battery->status.reading.percentage);
+        status.update_time = case_battery->status.time.realtime_usec / USEC_PER_SEC;
+
+        /* The link does not tell whether the case is plugged in. */
+        status.state = UP_STATE_DISCHARGING;
+        status.icon_name = icon_of(&status, CASE_LOW_PERCENT);
+        status.capacity_level = capacity_level_of(&status);
         return status;
 }
 

@@ -37,6 +37,7 @@ typedef struct DeviceStatus {
 /* 'former' is what was last published. Its percentage stays while none is known, since desktops act on 0. */
 DeviceStatus translate_battery(const Battery *battery, const DeviceStatus *former);
 DeviceStatus translate_supply(const Supply *supply, const DeviceStatus *former);
+DeviceStatus translate_case(const Battery *case_battery);
 DeviceStatus translate_charger(const Charger *charger);
 
 uint32_t translate_state(State state, double percentage, Presence charger, bool held);

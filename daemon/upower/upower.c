@@ -41,6 +41,14 @@ static int method_enumerate_devices(sd_bus_message *call, void *userdata, sd_bus
                                 r = sd_bus_message_append(reply, "o", device->path);
                 }
 
+        for (unsigned i = 0; i < upower->manager->batteries->len && r >= 0; i++) {
+                const Battery *battery = upower->manager->batteries->pdata[i];
+                const Device *device = g_hash_table_lookup(upower->devices, battery->dock.case_battery);
+
+                if (device)
+                        r = sd_bus_message_append(reply, "o", device->path);
+        }
+
         if (r >= 0)
                 r = sd_bus_message_close_container(reply);
 
@@ -127,6 +135,22 @@ void upower_battery_changed(UPower *upower, Battery *battery) {
                 device->battery = battery;
 }
 
+/* UPower has no word for an unknown charge, and desktops would warn of 0 %. */
+void upower_case_changed(UPower *upower, Battery *case_battery) {
+        if (!upower || !case_battery || !case_battery->status.trusted) {
+                remove_device(upower, case_battery);
+                return;
+        }
+
+        Device *device = g_hash_table_lookup(upower->devices, case_battery);
+        DeviceStatus status = translate_case(case_battery);
+
+        if (device)
+                device_update(device, &status);
+        else
+                add_device(upower, case_battery, "battery_", case_battery->config->path_element, &status);
+}
+
 void upower_battery_removed(UPower *upower, Battery *battery) {
         remove_device(upower, battery);
 }
@@ -193,8 +217,10 @@ static int start(UPower *upower) {
 
         for (unsigned i = 0; i < manager->chargers->len; i++)
                 upower_charger_changed(upower, manager->chargers->pdata[i]);
-        for (unsigned i = 0; i < manager->batteries->len; i++)
+        for (unsigned i = 0; i < manager->batteries->len; i++) {
                 upower_battery_changed(upower, manager->batteries->pdata[i]);
+                upower_case_changed(upower, ((Battery *) manager->batteries->pdata[i])->dock.case_battery);
+        }
         upower_supply_changed(upower);
 
         /* Last, so that no client finds it empty. */

@@ -7,8 +7,8 @@
 #define RETRY_USEC (100 * USEC_PER_MSEC)
 
 static bool any_order(const ControlOrders *orders) {
-        return orders->parallel || orders->switch_off_charge || orders->current_a.known ||
-               orders->voltage_v.known;
+        return orders->parallel || orders->switch_off_charge || orders->watchdog ||
+               orders->current_a.known || orders->voltage_v.known;
 }
 
 static void apply(Gauge *gauge, const ControlOrders *orders) {

@@ -3,6 +3,7 @@
 /* The side of a Gauge that belongs to the worker's thread. */
 
 #include "daemon/worker/control.h"
+#include "daemon/worker/docking.h"
 #include "daemon/worker/keeper.h"
 #include "daemon/worker/lifelog.h"
 #include "daemon/worker/tuner.h"
@@ -27,6 +28,7 @@ struct Gauge {
         GArray *events; /* for the next report */
         Details details;
         Controller controller;
+        Docking docking;
         Keeper keeper;
         LogReader log_reader;
         Tuner tuner;

@@ -89,6 +89,7 @@ static void gauge_free(Gauge *gauge) {
                 finish_job(job,
                            error_set(&job->error, -ECANCELED, "The battery is being taken out of service"));
 
+        docking_done(gauge);
         worker_remove(gauge->worker, gauge);
         battery_config_unref(gauge->config);
         battery_config_unref(gauge->next_config);
@@ -226,7 +227,8 @@ static void on_charge_orders(void *data) {
         Gauge *gauge = letter->gauge;
 
         if (letter->charge.poll_usec != gauge->controller.orders.poll_usec ||
-            letter->charge.chip.parallel != gauge->controller.orders.chip.parallel)
+            letter->charge.chip.parallel != gauge->controller.orders.chip.parallel ||
+            letter->charge.chip.watchdog != gauge->controller.orders.chip.watchdog)
                 gauge->poll_due_usec = 0;
 
         gauge->controller.orders = letter->charge;
@@ -273,6 +275,25 @@ static void on_wake(void *data) {
 
 void gauge_wake(Gauge *gauge) {
         mailbox_post(worker_mailbox(gauge->worker), on_wake, gauge);
+}
+
+static void on_feed(void *data) {
+        Gauge *gauge = data;
+
+        if (gauge->chip && !gauge->quiet)
+                chip_feed_watchdog(gauge->chip);
+}
+
+void gauge_feed_watchdog(Gauge *gauge) {
+        mailbox_post(worker_mailbox(gauge->worker), on_feed, gauge);
+}
+
+static void on_cancel(void *data) {
+        ((Gauge *) data)->docking.cancelled = true;
+}
+
+void gauge_cancel_transfer(Gauge *gauge) {
+        mailbox_post(worker_mailbox(gauge->worker), on_cancel, gauge);
 }
 
 static void on_stop(void *data) {

@@ -22,12 +22,19 @@ typedef enum Outcome {
         OUTCOME_READ,
 } Outcome;
 
+typedef struct LinkDetails {
+        const char *transfer, *problem;
+        int64_t transferred;
+        uint32_t messages_waiting;
+} LinkDetails;
+
 /* What is known of the chip beyond its reading. It goes along with each report. */
 typedef struct Details {
         Value log_progress, forecast_cycles;
         const char *forecast_problem;
         ControlState control;
         bool beating;
+        LinkDetails link;
         const char *verdict;
         const char *past_faults[CAUSES_MAX];
 } Details;
@@ -95,6 +102,9 @@ typedef struct ChargeOrders {
 
 void gauge_order_charge(Gauge *gauge, const ChargeOrders *orders);
 void gauge_order_alerts(Gauge *gauge, const AlertOrders *orders);
+
+void gauge_feed_watchdog(Gauge *gauge);
+void gauge_cancel_transfer(Gauge *gauge);
 
 /* The report gives the ticket back. It may be 0. */
 void gauge_poll_now(Gauge *gauge, unsigned ticket);

@@ -132,7 +132,9 @@ static int64_t serve_alerts(Gauge *gauge, Report *report) {
 }
 
 static int64_t interval_of(const Gauge *gauge, const Report *report) {
-        bool chip_speaks_up = report->interrupts && !(report->chip.capabilities & CAPABILITY_SILENT_FAULTS);
+        bool chip_speaks_up =
+                report->interrupts && !(report->chip.capabilities & CAPABILITY_SILENT_FAULTS) &&
+                (!(report->chip.capabilities & CAPABILITY_LINK) || gauge->config->interrupt_gpio);
 
         int64_t usec = gauge->config->poll_interval_usec
                                ?: chip_speaks_up ? INTERRUPT_INTERVAL_USEC
@@ -165,6 +167,7 @@ static void poll_chip(Gauge *gauge, Report *report) {
                 if (report->outcome == OUTCOME_NO_BATTERY)
                         alerts_end_all(&gauge->alerts, gauge->events);
 
+                docking_serve(gauge, report);
                 look_again_usec = serve_alerts(gauge, report);
                 report->chip = *chip_info(gauge->chip);
                 g_ptr_array_ref(report->chip.warnings);

@@ -5,6 +5,7 @@
 #include "daemon/log.h"
 #include "daemon/quiet.h"
 #include "daemon/worker/gauge-private.h"
+#include "daemon/worker/link-jobs.h"
 
 int power_job_hibernation(Gauge *gauge, void *job, GError **error) {
         return chip_set_hibernation(gauge->chip, ((PowerJob *) job)->hibernate, error);
@@ -32,6 +33,15 @@ int power_job_reset(Gauge *gauge, void *job, GError **error) {
         return final_act_run(gauge, job, reset, error);
 }
 
+static int reset_device(Gauge *gauge, Chip *chip, void *job, Consent *consent, GError **error) {
+        link_collect(gauge, NULL);
+        return chip_reset_device(chip, ((PowerJob *) job)->reset_kind, consent, error);
+}
+
+int power_job_reset_device(Gauge *gauge, void *job, GError **error) {
+        return final_act_run(gauge, job, reset_device, error);
+}
+
 static void note_quiet(Gauge *gauge, bool quiet) {
         g_autofree StateFile *note = quiet_note_new(gauge->host.state_directory, gauge->config, quiet);
         g_autoptr(GError) error = NULL;
@@ -44,7 +54,8 @@ static void note_quiet(Gauge *gauge, bool quiet) {
 static int shut_down(Gauge *gauge, Chip *chip, void *job, Consent *consent, GError **error) {
         note_quiet(gauge, true);
 
-        int r = chip_shut_down(chip, consent, error);
+        int r = ((PowerJob *) job)->switch_off ? chip_switch_off(chip, consent, error)
+                                               : chip_shut_down(chip, consent, error);
         if (r < 0) {
                 note_quiet(gauge, false);
                 return r;

@@ -36,7 +36,7 @@ gaugectl - show and manage the batteries that gauged looks after, or read a fuel
 
 *gaugectl temperature* [*--*] _TEMPERATURE_|*auto* [_NAME_]
 
-*gaugectl* *power*|*auth* _COMMAND_ [_ARGUMENT_] [_NAME_] [_OPTION_...]
+*gaugectl* *power*|*auth*|*link* _COMMAND_ [_ARGUMENT_] [_NAME_] [_OPTION_...]
 
 *gaugectl address* *--bus* _BUS_ [*--address* _ADDRESS_] *--to* _ADDRESS_ [*--select* _LINE_ *--confirm*]
 
@@ -54,7 +54,8 @@ commands take the only one.
 Anyone may read. Root may change things, and so may users whom polkit allows:
 the action is org.gauged.irreversible for what needs *--confirm*, *nv* and *registers*;
 org.gauged.authenticate-packs for *auth*; org.gauged.control-charging for *charge*,
-*group* and the charge FET; and otherwise org.gauged.change-settings. On a terminal, *pkttyagent*(1) asks for the password
+*group* and the charge FET; org.gauged.use-link for *link*; and otherwise
+org.gauged.change-settings. On a terminal, *pkttyagent*(1) asks for the password
 if it is installed. A change is given two minutes to finish.
 
 Current and power are positive while charging. Output for people leaves out
@@ -260,6 +261,46 @@ Shows how a battery is charged, after at most one of these changes:
 *--auto*
 	End that now.
 
+*--clear-fault*, *--test-presence*
+	Start a MAX20357's charger again after a timer has stopped it; or have it find
+	out, while docked, whether a cell is connected.
+
+## link
+
+A MAX20357's link to its charging case.
+
+*status*
+	The link's state, the case's charge, moisture and pins. This is the default.
+
+*command* *idle*|*resume*|*free*|*reset*|*reset-gauge*
+	Take the power off the line or put it back, free the line, or reset the case
+	or its gauge.
+
+*send* _MESSAGE_ [*--hex*], *receive* [*--hex*]
+	Send up to 128 bytes; or take the messages that wait and print each on a line,
+	with \\xNN for what is not printable ASCII.
+
+*send-file* _FILE_, *receive-file* _FILE_ [*--wait* _DURATION_]
+	A bulk transfer, with its progress on a terminal. - is standard input or output.
+	A file to receive must not exist, and keeps what arrived before a failure. The
+	case has a minute to begin, or *--wait*.
+
+*cancel*
+	End the bulk transfer under way.
+
+*pin* _N_ *low*|*high*|*pull-up*|*pull-down*|*case*
+	Make GPIO _N_ an open drain or an input, or leave it to the case.
+
+*case-pins* _MODE_ _MODE_ _MODE_ _MODE_
+	Set the case's four pins, each to *low*, *high* or *input*.
+
+*uart* *send*|*receive* *--channel* *1*|*2* [*--for* _DURATION_], *uart off*
+	Connect the contact to the UART pins for a minute at most, or *--for*. Half a
+	second of silence ends it too.
+
+*moisture*
+	Measure the contact, while undocked.
+
 ## protector
 
 Shows the faults, the FETs, permanent failures and the thresholds.
@@ -346,11 +387,15 @@ lets it measure again at once. Put *--* before a negative value.
 	estimate the charge afresh from the voltage.
 
 *reset* *--confirm* _SERIAL_
-	A full reset, which may cut the power.
+	A full reset, which may cut the power. Of a MAX20357 it resets the gauge; with
+	*--kind* *soft* the charger and link, *hard* the host's supply, or *both*.
 
-*shutdown* *--confirm* _SERIAL_, also *ship*
+*shutdown* *--confirm* _SERIAL_, also *ship* and *seal*
 	Shut the chip down, which may cut the power, and keep off its bus until *wake*
 	or the next boot.
+
+*off* *--confirm* _SERIAL_
+	Likewise, into a MAX20357's OFF mode.
 
 *fets* [*--charge off*] [*--discharge off* *--confirm* _SERIAL_]
 	Hold these FETs off while *gauged* runs, and give the others back.
@@ -492,8 +537,14 @@ seconds since 1970, with a fraction.
 	wrong (always a list), by the datasheet's names.
 
 *charger*
-	Null, or *state*, *zone*, *step*, *target_current_a*, *target_voltage_v* and
-	*pending_charge*.
+	Null, or *state*, *fault*, *zone*, *step*, *target_current_a*, *target_voltage_v*
+	and *pending_charge*.
+
+*link*
+	Null, or *state*, *connected*, *case_percentage*, *case_flat* and *wet*.
+
+*case_of*
+	For a charging case, the name of its battery.
 
 ## Groups, charging and protection
 
@@ -505,7 +556,14 @@ seconds since 1970, with a fraction.
 
 *charge* prints *name*, the keys of a battery's *charger*, and
 	*manual_current_a*, *manual_voltage_v*, *limit_problem*, *limit_enabled*,
-	*limit_stop_percent*, *limit_resume_percent* and *full_once*.
+	*limit_stop_percent*, *limit_resume_percent*, *full_once*, *restraints* and
+	*settings*. With *--test-presence* it prints {"present"}.
+
+*link* prints *name*, the keys of a battery's *link*, and
+	*problem*, *moisture_threshold_ohm*, *messages_waiting*, *transfer*,
+	*transferred_bytes*, *refused_requests*, *pins*, *case_pins*, *watchdog*, *boot_cause*
+	and *last_reset*. *receive* prints {"messages"}, in hexadecimal; a transfer,
+	{"bytes"}; *moisture*, {"verdict", "resistance_ohm"}.
 
 *protector* prints *name* and
 	*faults*, *flags_known*, *flags*, *latched_faults*, *failures*, *charge_fet*,

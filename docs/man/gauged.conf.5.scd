@@ -164,6 +164,62 @@ A MAX1726x or MAX20357 forgets its cell at each reset. With *DesignCapacity=* or
 	Stay at 99 % until full is detected (default: *yes*), and at this percentage
 	until the empty voltage (default: 1%; up to 15.5%, or *off*).
 
+## A MAX20357's charger
+
+*ChargeCurrent=* has gauged run the charger. It needs *ChargeVoltage=* (4.05V or more;
+here also beside a *ModelFile=*) and the cell's capacity. A value between two of the
+chip's steps goes to the one that is gentler on the cell.
+
+*ChargeCurrent=*, *MaxChargeCurrent=* (mA)
+	From 5mA; and the most that the cell takes, by default its capacity in an hour.
+	Currents are clamped to that and to 200mA. The charge ends at a fifth of the
+	first, which replaces *TerminationCurrent=*.
+
+*InputCurrentLimit=* (mA)
+	For the charger and the system together. Default: 200mA.
+
+*StepCurrent=* (mA), *StepVoltage=* (V)
+	Charge with this current up to that voltage (default: 3.9V). Default: no step.
+
+*PrechargeCurrent=* (mA), *PrechargeVoltage=* (V)
+	For a cell below that voltage: 5% to 30% of the current. Default: 10% and 3V.
+
+*RechargeDrop=* (mV)
+	A charge starts only this far below the voltage: 50mV to 200mV. Default: 150mV.
+
+*SafetyTimer=*, *PrechargeTimer=*, *MaintainTimer=* (min)
+	75, 150, 300 or 600 (default: enough for one and a half charges); 30, 60 (the
+	default), 120 or 240; and 0 (the default), 15, 30 or 60.
+
+*ColdBelow=*, *CoolBelow=*, *WarmAbove=*, *HotAbove=* (C)
+	With *Thermistor=*, in steps of 5C. Cold and hot do not charge. Default: 0, 15,
+	30 and 45.
+
+*CoolCurrent=*, *WarmCurrent=* (%), *CoolVoltageDrop=*, *WarmVoltageDrop=* (mV)
+	20% to 100% of the current, and up to 150mV less. Default: 60%, 50%, 50mV and
+	100mV.
+
+## A MAX20357's link
+
+The case appears as the battery _NAME_-case.
+
+*InterruptGpio=*
+	The line that INTb is wired to, named as for *AlertGpio=*. Without it, changes
+	come from polling.
+
+*RefuseRequests=*
+	Those of the case's to refuse, of *bulk*, *seal*, *uart* and *idle*, or *none*.
+	Default: bulk;seal;uart. *bulk* is allowed while a receiver waits.
+
+*MoistureThreshold=* (kOhm)
+	Less from the contact to ground is wet: 1kOhm to 1500kOhm. Default: the chip's
+	700kOhm.
+
+*Watchdog=*, *WatchdogTimeout=* (s)
+	The reset that the chip makes if gauged hangs: *off* (the default), *soft*, or
+	*hard* or *both*, which cut the host's power. After 4, 8, 16 or 32 (the default)
+	seconds.
+
 ## Settings that gauged writes again after each reset
 
 What is not given stays as the chip has it.

@@ -1,6 +1,7 @@
 """The fixtures. What they hand out is in harness/ and simulator.py."""
 
 import contextlib
+import functools
 import itertools
 import tempfile
 from pathlib import Path
@@ -9,6 +10,7 @@ import pytest
 
 from harness import sanitizers, waiting
 from harness.daemon import Daemon
+from harness.dock import Dock
 from harness.fake_i2c import FakeI2c
 from harness.gaugectl import Gaugectl
 from harness.paths import Binaries
@@ -103,6 +105,11 @@ def daemon(binaries, system_bus, run_dir, cleanup):
         return instance
 
     return start
+
+
+@pytest.fixture
+def dock(simulator, daemon):
+    return functools.partial(Dock, simulator, daemon)
 
 
 @pytest.fixture

@@ -16,7 +16,8 @@ pytestmark = pytest.mark.skipif(os.geteuid() != 0, reason="only root can become 
 NOBODY = 65534
 SETTINGS, IRREVERSIBLE = "org.gauged.change-settings", "org.gauged.irreversible"
 CHARGING, PACKS = "org.gauged.control-charging", "org.gauged.authenticate-packs"
-CHARGER, GROUP = f"{NAME}.Charger", f"{NAME}.Group"
+USE_LINK = "org.gauged.use-link"
+CHARGER, GROUP, LINK = f"{NAME}.Charger", f"{NAME}.Group", f"{NAME}.Link"
 MEMORY, AUTHENTICATION, POWER = f"{NAME}.Memory", f"{NAME}.Authentication", f"{NAME}.Power"
 CHANGES = [
     (SETTINGS, ALERTS, "SetLimits", "a{sd}", "1", "charge-low", "10"),
@@ -51,6 +52,13 @@ CHANGES = [
     (IRREVERSIBLE, POWER, "ShutDown", "s", ""),
     (CHARGING, POWER, "OverrideFets", "bbs", "true", "false", ""),
     (IRREVERSIBLE, POWER, "OverrideFets", "bbs", "false", "true", ""),
+    (IRREVERSIBLE, POWER, "ResetDevice", "ss", "soft", ""),
+    (IRREVERSIBLE, POWER, "SwitchOff", "s", ""),
+    (CHARGING, CHARGER, "ClearFault"),
+    (CHARGING, CHARGER, "TestPresence"),
+    *((USE_LINK, LINK, *call.split()) for call in (
+        "Command s idle", "SetPin us 1 low", "SetCasePins as 0", "EnterUart usu 1 send 1", "LeaveUart",
+        "Send ay 1 0", "Receive", "SendStream h 0", "ReceiveStream hu 0 1", "Cancel", "MeasureMoisture")),
     (IRREVERSIBLE, f"{NAME}.Registers", "Write", "qq", "1", "0"),
 ]
 
@@ -76,6 +84,7 @@ def gauged(daemon, simulator):
 def grouped(daemon, simulator):
     """A daemon that has every method in CHANGES."""
     return daemon(config(simulated(simulator("max17332")), simulated(simulator("max17332"), "other"),
+                         simulated(simulator("max20357"), "bud", Chip="max20357"),
                          section("Group both", Batteries="main;other", ChargerOnline="dbus")))
 
 
@@ -110,6 +119,7 @@ def finish(process, status):
 
 def busctl(interface, *call):
     path = f"{ROOT}/groups/both" if interface == GROUP else battery_path("main")
+    path = battery_path("bud") if interface == LINK else path
     return "busctl", "call", NAME, path, interface, *call
 
 

@@ -6,7 +6,7 @@ from harness.daemon import NAME, battery_path, config, simulated
 from harness.paths import SOURCE
 
 INTERFACES = {"Protector": "Protector", "Charge control": "Charger", "Life log": "LifeLog",
-              "Nonvolatile memory": "Memory", "Authentication": "Authentication"}
+              "Nonvolatile memory": "Memory", "Authentication": "Authentication", "Link to a case": "Link"}
 
 
 def rows():

@@ -76,7 +76,7 @@ static int run(const Invocation *invocation, GError **error) {
         if (fd < 0)
                 return fd;
 
-        r = call_with_file(G_DBUS_PROXY(manager), "Backup", fd, error);
+        r = call_with_file(G_DBUS_PROXY(manager), "Backup", g_variant_new("(h)", 0), fd, NULL, error);
         if (r >= 0)
                 r = partial_publish(path, error);
         (void) unlink(partial_path);

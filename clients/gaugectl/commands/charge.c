@@ -1,4 +1,5 @@
 #include <math.h>
+#include <stdio.h>
 
 #include "clients/gaugectl/call.h"
 #include "clients/gaugectl/command.h"
@@ -6,7 +7,7 @@
 #include "common/quantity.h"
 
 static char *arg_limit, *arg_resume, *arg_current, *arg_voltage, *arg_for;
-static gboolean arg_full_once, arg_auto;
+static gboolean arg_full_once, arg_auto, arg_clear_fault, arg_test;
 
 static const GOptionEntry options[] = {
         OPTION_TEXT("limit", &arg_limit, "PERCENT|off", "Stop charging there"),
@@ -17,11 +18,16 @@ static const GOptionEntry options[] = {
         OPTION_TEXT("voltage", &arg_voltage, "VOLTAGE", "Charge to less than the chip would, such as 4.1V"),
         OPTION_TEXT("for", &arg_for, "DURATION", "End that after this long, such as 2h"),
         OPTION_FLAG("auto", &arg_auto, "End it now"),
+        OPTION_FLAG("clear-fault", &arg_clear_fault, "Start again after a timer has stopped the charger"),
+        OPTION_FLAG("test-presence", &arg_test, "Find out whether a cell is connected"),
         {},
 };
 
 static const Property properties[] = {
         { "State", "state", "Charger" },
+        { "Fault", "fault", "Fault", .style = STYLE_BAD },
+        { "Restraints", "restraints", "Held down by", .in_one_row = true },
+        { "Settings", "settings" },
         { "PendingCharge", "pending_charge", "Pending charge", .style = STYLE_WARNING },
         { "Zone", "zone", "Temperature zone" },
         { "Step", "step", "Step", MEASURE_COUNT },
@@ -101,9 +107,9 @@ static int parse_manual(Change *change, GError **error) {
 static int parse_change(Change *change, GError **error) {
         bool manual = arg_current || arg_voltage;
 
-        if (!!arg_limit + manual + !!arg_full_once + !!arg_auto > 1)
-                return usage_error(
-                        error, "Give only one of --limit, --full-once, --auto, and --current or --voltage");
+        if (!!arg_limit + manual + !!arg_full_once + !!arg_auto + !!arg_clear_fault + !!arg_test > 1)
+                return usage_error(error,
+                                   "Give only one change at a time; --current and --voltage count as one");
         if (arg_resume && (!arg_limit || strcaseeq(arg_limit, "off")))
                 return usage_error(error, "--resume needs a limit, such as --limit 80%%");
         if (arg_for && !manual)
@@ -114,7 +120,55 @@ static int parse_change(Change *change, GError **error) {
         if (manual)
                 return parse_manual(change, error);
 
+        if (arg_clear_fault)
+                return change_set(change, "ClearFault", NULL);
+
         return change_set(change, arg_full_once ? "ChargeFullOnce" : arg_auto ? "ClearManual" : NULL, NULL);
+}
+
+static int test_presence(GDBusProxy *proxy, bool json, GError **error) {
+        g_autoptr(GVariant) reply = NULL;
+        gboolean present;
+
+        int r = call_procedure(proxy, "TestPresence", NULL, "the test", &reply, error);
+        if (r < 0)
+                return r;
+
+        g_variant_get(reply, "(b)", &present);
+        if (json)
+                printf("{\"present\":%s}\n", present ? "true" : "false");
+        else
+                puts(present ? "A cell is connected." : "No cell is connected.");
+        return 0;
+}
+
+/* What the owner has set, for a charger that has settings of ours. */
+static void print_settings(GDBusProxy *proxy) {
+        static const struct {
+                const char *key, *label;
+                Measure measure;
+        } rows[] = {
+                { "current_a", "Charge current", MEASURE_CURRENT },
+                { "voltage_v", "Charge voltage", MEASURE_VOLTAGE },
+                { "input_limit_a", "Input limit", MEASURE_CURRENT },
+                { "step_current_a", "First step's current", MEASURE_CURRENT },
+                { "step_voltage_v", "First step ends at", MEASURE_VOLTAGE },
+                { "cold_below_c", "Charges from", MEASURE_TEMPERATURE },
+                { "hot_above_c", "Charges up to", MEASURE_TEMPERATURE },
+                { "safety_timer_s", "Safety timer", MEASURE_HOURS },
+                { "precharge_timer_s", "Precharge timer", MEASURE_HOURS },
+        };
+        g_autoptr(GVariant) settings = g_dbus_proxy_get_cached_property(proxy, "Settings");
+        g_autoptr(GString) out = g_string_new(NULL);
+        double number;
+
+        for (size_t i = 0; settings && i < G_N_ELEMENTS(rows); i++)
+                if (g_variant_lookup(settings, rows[i].key, "d", &number))
+                        properties_append_number(out, rows[i].label, rows[i].measure,
+                                                 rows[i].measure == MEASURE_HOURS ? number / 3600 : number);
+
+        if (out->len > 0)
+                puts(out->str + strlen("\n"));
 }
 
 static int run(const Invocation *invocation, GError **error) {
@@ -125,12 +179,16 @@ static int run(const Invocation *invocation, GError **error) {
         if (r >= 0)
                 r = target_open_hardware(&target, invocation->arguments[0], gauged_charger_interface_info(),
                                          "charger", error);
+        if (r >= 0 && arg_test)
+                return test_presence(target.proxy, invocation->json, error);
         if (r >= 0 && change.method)
                 r = call_change(target.proxy, change.method, change.parameters, error);
         if (r < 0)
                 return r;
 
         properties_print(target.proxy, properties, target.name, invocation->json);
+        if (!invocation->json)
+                print_settings(target.proxy);
         return 0;
 }
 

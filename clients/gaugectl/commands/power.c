@@ -4,7 +4,7 @@
 #include "clients/gaugectl/command.h"
 #include "common/quantity.h"
 
-static char *arg_confirm, *arg_charge, *arg_discharge;
+static char *arg_confirm, *arg_kind, *arg_charge, *arg_discharge;
 
 /* 'parameters' may be floating. */
 static int change(const char *name, const char *method, GVariant *parameters, const char *awaited,
@@ -45,6 +45,13 @@ static int run_quick_start(const Invocation *invocation, GError **error) {
 }
 
 static int run_reset(const Invocation *invocation, GError **error) {
+        if (arg_kind)
+                return change(invocation->arguments[0], "ResetDevice",
+                              g_variant_new("(@s@s)",
+                                            g_variant_new_take_string(g_utf8_make_valid(arg_kind, -1)),
+                                            confirmation()),
+                              "the reset", error);
+
         return change(invocation->arguments[0], "Reset", g_variant_new("(@s)", confirmation()), "the reset",
                       error);
 }
@@ -52,6 +59,11 @@ static int run_reset(const Invocation *invocation, GError **error) {
 static int run_shutdown(const Invocation *invocation, GError **error) {
         return change(invocation->arguments[0], "ShutDown", g_variant_new("(@s)", confirmation()),
                       "the shutdown", error);
+}
+
+static int run_off(const Invocation *invocation, GError **error) {
+        return change(invocation->arguments[0], "SwitchOff", g_variant_new("(@s)", confirmation()),
+                      "the device to go off", error);
 }
 
 static int run_wake(const Invocation *invocation, GError **error) {
@@ -83,6 +95,13 @@ static const GOptionEntry confirm_options[] = {
         {},
 };
 
+static const GOptionEntry reset_options[] = {
+        OPTION_TEXT("kind", &arg_kind, "soft|hard|both",
+                    "Reset a MAX20357's charger and link, its host, or both; not its gauge"),
+        OPTION_CONFIRM,
+        {},
+};
+
 static const GOptionEntry fets_options[] = {
         OPTION_TEXT("charge", &arg_charge, "off", "Hold the charge FET off"),
         OPTION_TEXT("discharge", &arg_discharge, "off", "Hold the discharge FET off; needs --confirm"),
@@ -104,11 +123,14 @@ const Command command_power = {
                                         "Restart the gauge; shadow RAM and the FETs stay"),
                         BATTERY_COMMAND("quick-start", run_quick_start, NULL,
                                         "Estimate the charge afresh from the voltage"),
-                        BATTERY_COMMAND("reset", run_reset, confirm_options,
+                        BATTERY_COMMAND("reset", run_reset, reset_options,
                                         "Reset the chip as at power-up; may cut the power"),
                         BATTERY_COMMAND("shutdown", run_shutdown, confirm_options,
                                         "Shut the chip down and leave its bus alone; may cut the power"),
                         BATTERY_COMMAND("ship", run_shutdown, confirm_options, "The same as shutdown"),
+                        BATTERY_COMMAND("seal", run_shutdown, confirm_options, "The same as shutdown"),
+                        BATTERY_COMMAND("off", run_off, confirm_options,
+                                        "Put a MAX20357 in its OFF mode; may cut the power"),
                         BATTERY_COMMAND("wake", run_wake, NULL, "Look for a chip again after a shutdown"),
                         BATTERY_COMMAND("fets", run_fets, fets_options,
                                         "Hold FETs off, and give the others back to the protector"),
