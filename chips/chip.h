@@ -49,6 +49,9 @@ typedef struct ChipOptions {
 /* Checks the options against each other and against the part, if that is named. */
 int chip_options_check(const ChipOptions *options, GError **error);
 
+/* Adds a sentence for each that passes the check, and yet does not do what it says. */
+void chip_options_review(const ChipOptions *options, GPtrArray *warnings);
+
 #define CHIP_DEFAULT_ADDRESS 0x36
 #define SERIES_CELLS_MAX 15
 

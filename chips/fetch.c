@@ -3,6 +3,7 @@
 #include "chips/chip-private.h"
 
 #define BURSTS_MAX 4
+#define MAIN_BLOCK_BURSTS 2
 
 /* Starting a transfer puts as many bytes on the wire as two words do. */
 #define GAP_WORTH_READING 2
@@ -29,7 +30,7 @@ static bool can_join(const Burst *low, const Burst *high) {
 }
 
 /* Joins the two bursts that are closest, if that saves bytes or there are too many. */
-static bool join_closest(Plan *plan) {
+static bool join_closest(Plan *plan, size_t bursts_max) {
         unsigned smallest_gap = UINT_MAX;
         size_t closest = 0;
 
@@ -45,7 +46,7 @@ static bool join_closest(Plan *plan) {
                 }
         }
 
-        if (closest == 0 || (smallest_gap > GAP_WORTH_READING && plan->n_bursts <= BURSTS_MAX))
+        if (closest == 0 || (smallest_gap > GAP_WORTH_READING && plan->n_bursts <= bursts_max))
                 return false;
 
         plan->bursts[closest - 1].last = plan->bursts[closest].last;
@@ -67,7 +68,8 @@ static Plan plan_bursts(const Chip *chip, Pace pace) {
                 if (wanted[address])
                         plan.bursts[plan.n_bursts++] = (Burst){ address, address };
 
-        while (chip->bus->can_burst && join_closest(&plan))
+        size_t bursts_max = BURSTS_MAX - (chip->main && pace == PACE_FAST ? MAIN_BLOCK_BURSTS : 0);
+        while (chip->bus->can_burst && join_closest(&plan, bursts_max))
                 ;
 
         return plan;

@@ -114,20 +114,11 @@ static void check_settings(Chip *chip) {
 
 /* The gauge learns that the cell is full only from a charge that ends near IChgTerm. */
 static void follow_charger(Chip *chip, Model *model) {
-        int64_t termination_na = max20357_termination_na(chip),
-                asked_na = chip->options.model.termination_current_na;
+        int64_t termination_na = max20357_termination_na(chip);
 
-        if (termination_na == 0 || format_encode(FORMAT_CURRENT, termination_na, chip->sense_resistor_nohm,
-                                                 &model->words[REG_ICHG_TERM]) < 0)
-                return;
-
-        g_autofree char *text = quantity_format(termination_na, DIMENSION_CURRENT);
-        model->given[REG_ICHG_TERM] = true;
-        if (asked_na && asked_na != termination_na)
-                chip_warn(chip,
-                          "The charger ends at %s, a fifth of its current; the gauge gets that in place of "
-                          "TerminationCurrent=",
-                          text);
+        if (termination_na > 0 && format_encode(FORMAT_CURRENT, termination_na, chip->sense_resistor_nohm,
+                                                &model->words[REG_ICHG_TERM]) >= 0)
+                model->given[REG_ICHG_TERM] = true;
 }
 
 static int adopt_model(Chip *chip, GError **error) {

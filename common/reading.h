@@ -70,7 +70,7 @@ typedef struct ChargerReading {
 /* The link to a charging case. 'state' is NULL without one. */
 typedef struct LinkReading {
         const char *state;
-        bool connected, case_is_flat, is_wet, has_packet;
+        bool connected, case_is_flat, is_wet, has_packet, case_holds_line;
         Value case_percentage, moisture_threshold_ohm;
         const char *refusals[5], *pins[PIN_COUNT + 1], *case_pins[PIN_COUNT + 1];
         const char *watchdog, *boot_cause, *last_reset;

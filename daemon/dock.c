@@ -64,7 +64,7 @@ void dock_update(Battery *battery) {
         };
         g_strlcpy(status->problem,
                   link->case_is_flat ? "The case's battery is flat; charge the case"
-                  : !link->connected ? "The device is not in its case"
+                  : !link->connected ? "There is no link to the case"
                   : !status->trusted ? "The case does not know its charge yet"
                                      : "",
                   sizeof(status->problem));

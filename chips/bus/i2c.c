@@ -53,20 +53,23 @@ static int i2c_claim(Bus *base, uint8_t address, GError **error) {
                          driver, address, bus->device, client, link);
 }
 
+static int exchange(I2cBus *bus, struct i2c_msg *messages, int count) {
+        int done = ioctl(bus->fd, I2C_RDWR, &(struct i2c_rdwr_ioctl_data){ messages, count });
+        if (done < 0)
+                /* EOPNOTSUPP is how an adapter says that the burst is too long for it. */
+                return errno == EOPNOTSUPP ? -EIO : -errno;
+
+        return done == count ? 0 : -EIO;
+}
+
 /* One write and one read: the Raspberry Pi's adapter takes no more in a call. */
 static int read_burst(I2cBus *bus, uint8_t address, uint8_t reg, void *bytes, size_t size) {
         struct i2c_msg messages[] = {
                 { .addr = address, .len = 1, .buf = &reg },
                 { .addr = address, .flags = I2C_M_RD, .len = size, .buf = bytes },
         };
-        struct i2c_rdwr_ioctl_data transfer = { .msgs = messages, .nmsgs = G_N_ELEMENTS(messages) };
 
-        int done = ioctl(bus->fd, I2C_RDWR, &transfer);
-        if (done < 0)
-                /* EOPNOTSUPP is how an adapter says that the burst is too long for it. */
-                return errno == EOPNOTSUPP ? -EIO : -errno;
-
-        return done == G_N_ELEMENTS(messages) ? 0 : -EIO;
+        return exchange(bus, messages, G_N_ELEMENTS(messages));
 }
 
 static int i2c_read(Bus *base, uint8_t address, uint8_t reg, uint16_t *words, size_t count) {
@@ -129,7 +132,8 @@ static int i2c_write_bytes(Bus *base, uint8_t address, uint8_t reg, const uint8_
 
         int r = select_address(bus, address);
         if (r >= 0 && base->can_burst)
-                return write(bus->fd, message, count + 1) < 0 ? -errno : 0;
+                return exchange(bus, &(struct i2c_msg){ .addr = address, .len = count + 1, .buf = message },
+                                1);
 
         for (size_t i = 0; i < count && r >= 0; i++)
                 r = i2c_smbus_write_byte_data(bus->fd, (uint8_t) (reg + i), bytes[i]);

@@ -266,6 +266,22 @@ int max20357_check_options(const ChipOptions *options, GError **error) {
         return options->charger.current_na ? charger_plan_make(options, &plan, NULL, error) : 0;
 }
 
+void chip_options_review(const ChipOptions *options, GPtrArray *warnings) {
+        Plan plan;
+
+        if (!options->part || !(chip_part_capabilities(options->part) & CAPABILITY_LINK) ||
+            options->read_only)
+                return;
+
+        if (!options->charger.current_na)
+                warn(warnings, "The charger is left as it is, which after a reset is off; to have gauged "
+                               "run it, set ChargeCurrent= and ChargeVoltage=");
+        else if (charger_plan_make(options, &plan, warnings, NULL) >= 0 &&
+                 options->model.termination_current_na)
+                warn(warnings, "The charge ends at a fifth of ChargeCurrent=, which the gauge gets in place "
+                               "of TerminationCurrent=");
+}
+
 int64_t max20357_termination_na(const Chip *chip) {
         return chip->main && chip->main->has_charger_plan
                        ? charger_current_na(chip->main->charger.values[MAIN_CHG_CUR1]) / 5

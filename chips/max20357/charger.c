@@ -106,7 +106,7 @@ static void decode_targets(const Chip *chip, ChargerReading *charger) {
         charger->target_current_a = phase == PRECHARGE
                                             ? value_map_get(&charger->settings, "precharge_current_a")
                                             : value_of(current_na * (share == 7 ? 10 : share + 2) / 10);
-        if (phase == CC1 || phase == CC2)
+        if ((phase == CC1 || phase == CC2) && value_map_get(&charger->settings, "step_current_a").known)
                 charger->step = value_of((phase - CC1) * UNIT);
 }
 

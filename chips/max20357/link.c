@@ -80,6 +80,7 @@ void link_decode(const Chip *chip, LinkReading *ret) {
                 .connected = connected || idle || uart,
                 .case_is_flat = chip->main->case_is_flat,
                 .has_packet = main_bit(chip, MAIN_PLC_CONFIG4, PLC_CONFIG4_RAM_FULL),
+                .case_holds_line = main_bit(chip, MAIN_PLC_CONFIG4, PLC_CONFIG4_LINE_THEIRS),
         };
 
         decode_pins(bytes[MAIN_GPIO_LEVELS] >> 4, ret->pins);
@@ -105,10 +106,13 @@ int link_check_docked(Chip *chip, GError **error) {
                 return error_set(error, -ENOLINK, "The line is in UART mode; leave that first");
         if (main_bit(chip, MAIN_STATUS0, STATUS0_IDLE))
                 return error_set(error, -ENOLINK, "The link is idle; resume it first");
-        if (!main_bit(chip, MAIN_STATUS0, STATUS0_CONNECTED))
-                return error_set(error, -ENOLINK, "The device is not in its case; dock it");
+        if (main_bit(chip, MAIN_STATUS0, STATUS0_CONNECTED))
+                return 0;
 
-        return 0;
+        return error_set(error, -ENOLINK, "There is no link to the case; %s",
+                         main_bit(chip, MAIN_STATUS5, STATUS5_WET) ? "dry the contact"
+                         : chip->main->case_is_flat                ? "charge the case"
+                                                                   : "dock the device");
 }
 
 static int wait_for_end(Chip *chip) {
@@ -152,6 +156,10 @@ static int explain_result(uint8_t code, GError **error) {
 }
 
 int link_command(Chip *chip, uint8_t command, uint8_t argument, GError **error) {
+        /* There is no PING then, and the command would wait for one. */
+        if (main_bit(chip, MAIN_PLC_CONFIG4, PLC_CONFIG4_LINE_THEIRS))
+                return error_set(error, -ENOLINK, CASE_HOLDS_LINE);
+
         int r = link_wait_for_turn(chip);
         if (r >= 0 && chip->main->bytes[MAIN_PLC_ARG] != argument)
                 r = main_write_verified(chip, MAIN_PLC_ARG, 0xff, argument);

@@ -66,6 +66,7 @@ enum {
 #define STATUS0_CONNECTED BIT(7)
 #define STATUS0_IDLE BIT(5)
 #define STATUS3_POWERED BIT(1)
+#define STATUS5_WET BIT(4)
 #define INT2_CONNECTION BIT(7)
 #define INT2_NEW_DATA BIT(2)
 #define INT2_DONE BIT(1)
@@ -153,6 +154,7 @@ int link_wait_for_turn(Chip *chip);
 int link_command(Chip *chip, uint8_t command, uint8_t argument, GError **error);
 bool link_uart_is_over(Chip *chip, int64_t now_usec);
 
+#define CASE_HOLDS_LINE "The case holds the line for a bulk transfer; receive that"
 #define LINK_SYSTEM_REQUEST 0x00
 #define REQUEST_FREE_LINE 0x05
 #define PLC_CMD_RUN BIT(7)

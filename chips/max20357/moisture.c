@@ -4,7 +4,6 @@
 
 #define ADC_STEP_UV 5882
 
-#define STATUS5_WET BIT(4)
 #define CONTROL_MEASURE BIT(4)
 #define CONTROL_AUTOMATIC 0x41
 #define INT3_RESULTS 0x2f

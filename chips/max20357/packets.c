@@ -84,11 +84,10 @@ static int check_may_send(Chip *chip, GError **error) {
         if (r < 0)
                 return r;
 
-        if (main_bit(chip, MAIN_PLC_CONFIG4, PLC_CONFIG4_LINE_THEIRS))
-                return error_set(error, -ENOLINK,
-                                 "The case holds the line for a bulk transfer; receive that");
         if (chip->main->in_bulk && !main_bit(chip, MAIN_PLC_CONFIG4, PLC_CONFIG4_LINE_OURS))
                 return error_set(error, -ENOLINK, "The line was taken away, as by a reset; start again");
+        if (main_bit(chip, MAIN_PLC_CONFIG4, PLC_CONFIG4_LINE_THEIRS))
+                return error_set(error, -ENOLINK, CASE_HOLDS_LINE);
         if (main_bit(chip, MAIN_PLC_CONFIG4, PLC_CONFIG4_RAM_FULL))
                 return error_set(error, -ENOBUFS, "A message from the case is in the way; receive it first");
 

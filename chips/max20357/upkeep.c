@@ -159,16 +159,16 @@ int max20357_open(Chip *chip, GError **error) {
         if (bus->claim && (r = bus->claim(chip->bus, MAIN_ADDRESS, error)) < 0)
                 return r;
 
-        r = bus->read_bytes ? read_revision(chip, &revision) : -ENXIO;
+        r = bus->read_bytes ? read_revision(chip, &revision) : -EOPNOTSUPP;
 
         /* The gauge answers before and after, so it is not the bus. */
-        if (r == -ENXIO && !chip->options.charger.current_na &&
-            (!bus->read_bytes ||
-             (chip_read_stable(chip, REG_STATUS, NULL) >= 0 && read_revision(chip, &revision) == -ENXIO))) {
+        bool is_absent = r == -ENXIO && chip_read_stable(chip, REG_STATUS, NULL) >= 0 &&
+                         read_revision(chip, &revision) == -ENXIO;
+        if ((is_absent || r == -EOPNOTSUPP) && !chip->options.charger.current_na) {
                 chip->info.capabilities &= ~(CAPABILITY_LINK | CAPABILITY_CHARGER);
                 if (bus->read_bytes)
-                        chip_warn(chip,
-                                  "Nothing answers at 0x15, where a max20357 has its charger and link");
+                        chip_warn(chip, "The charger and the link at 0x15 cannot be reached; serving the "
+                                        "gauge alone");
                 return 0;
         }
         if (r < 0)
@@ -179,10 +179,7 @@ int max20357_open(Chip *chip, GError **error) {
         block->bytes[MAIN_REVISION] = revision;
         block->has_charger_plan = chip->options.charger.current_na && !chip->info.read_only;
         if (block->has_charger_plan)
-                r = charger_plan_make(&chip->options, &block->charger, chip->info.warnings, error);
-        else
-                chip_warn(chip, "The charger is left as it is, which after a reset is off; to have gauged "
-                                "run it, set ChargeCurrent= and ChargeVoltage=");
+                r = charger_plan_make(&chip->options, &block->charger, NULL, error);
 
         return r < 0 ? r : chip_step(fetch_settings(chip), "read the charger's settings", error);
 }

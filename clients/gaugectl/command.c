@@ -64,6 +64,9 @@ int target_open(Target *target, const char *name, const GDBusInterfaceInfo *inte
         target->name = client_battery_name(target->battery);
         target->proxy =
                 G_DBUS_PROXY(g_dbus_object_get_interface(G_DBUS_OBJECT(target->battery), interface->name));
+        if (!target->proxy && client_is_case(target->battery))
+                return error_set(error, -ENODATA, "'%s' is a charging case, and has no %s", target->name,
+                                 feature);
         if (!target->proxy)
                 return error_set(error, -EOPNOTSUPP, "gauged keeps no %s of '%s'; see its log for the cause",
                                  feature, target->name);

@@ -23,6 +23,7 @@ static const struct {
 } measures[] = {
         [MEASURE_CHARGE] = { 1, " mAh" },
         [MEASURE_COUNT] = { 2, "" },
+        [MEASURE_WHOLE] = { 0, "" },
         [MEASURE_CURRENT] = { 3, " A", .milli_unit = " mA" },
         [MEASURE_ENERGY] = { 2, " Wh", .milli_unit = " mWh" },
         [MEASURE_HOURS] = { 0, " h" },

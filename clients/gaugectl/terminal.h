@@ -24,6 +24,7 @@ typedef enum Measure {
         MEASURE_RESISTANCE,  /* milliohm */
         MEASURE_TEMPERATURE, /* degrees Celsius */
         MEASURE_VOLTAGE,     /* V */
+        MEASURE_WHOLE,
 } Measure;
 
 /* Appends 'text' made printable, in colour if stdout takes it. As in printf(), it is padded to 'width'

@@ -42,6 +42,10 @@ const char *client_battery_name(GaugedObject *battery) {
         return gauged_battery_get_name(gauged_object_peek_battery(battery)) ?: "";
 }
 
+bool client_is_case(GaugedObject *battery) {
+        return g_strcmp0(gauged_battery_get_case_of(gauged_object_peek_battery(battery)), "") > 0;
+}
+
 static int compare_names(const void *a, const void *b) {
         return strverscmp(client_battery_name(*(GaugedObject *const *) a),
                           client_battery_name(*(GaugedObject *const *) b));
@@ -66,8 +70,7 @@ int client_choose_battery(GDBusObjectManager *client, const char *name, GaugedOb
 
         /* A case is meant only when it is named. */
         for (unsigned i = matches->len; i-- > 0 && !name;)
-                if (g_strcmp0(gauged_battery_get_case_of(gauged_object_peek_battery(matches->pdata[i])),
-                              "") > 0)
+                if (client_is_case(matches->pdata[i]))
                         g_ptr_array_remove_index(matches, i);
 
         if (matches->len == 1) {

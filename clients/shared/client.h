@@ -20,6 +20,7 @@ GPtrArray *client_list_batteries(GDBusObjectManager *client, const char *name);
 int client_choose_battery(GDBusObjectManager *client, const char *name, GaugedObject **ret, GError **error);
 
 const char *client_battery_name(GaugedObject *battery);
+bool client_is_case(GaugedObject *battery);
 
 /* Rewords the error of a failed call for people, with 'context' in front. Returns a negative errno.
  * Inline, so that the static analyser sees that. */

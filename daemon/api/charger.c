@@ -2,12 +2,21 @@
 #include "daemon/api/interfaces.h"
 #include "daemon/api/request.h"
 #include "daemon/worker/link-jobs.h"
+#include "daemon/worker/plain-jobs.h"
 
 #define CHARGE(member) offsetof(Battery, charge.member)
 
 /* NaN is unknown. What is beyond any cell becomes a value that every check refuses. */
 static Value value_from(double number) {
         return isnan(number) ? (Value){} : value_of(llround(CLAMP(number, -1e6, 1e6) * (double) UNIT));
+}
+
+static int finish_after_poll(Request *request, Battery *battery) {
+        if (battery->status.present && !battery->status.stale && !battery->status.details.link.transfer)
+                return request_submit(request, battery, job_poll);
+
+        request_finish(request, 0, NULL);
+        return 0;
 }
 
 static int set_manual(Request *request, Battery *battery, GError **error) {
@@ -28,15 +37,13 @@ static int set_manual(Request *request, Battery *battery, GError **error) {
 
         request->change = event_make(EVENT_CHANGE, "manual", "limited charging to %s%s%s", current ?: "",
                                      current && voltage ? " and " : "", voltage ?: "");
-        request_finish(request, 0, NULL);
-        return 0;
+        return finish_after_poll(request, battery);
 }
 
 static int clear_manual(Request *request, Battery *battery, GError **error) {
         charge_end_manual(battery, NULL);
         request->change = event_make(EVENT_CHANGE, "manual", "ended manual charging");
-        request_finish(request, 0, NULL);
-        return 0;
+        return finish_after_poll(request, battery);
 }
 
 static int change_limit(Request *request, Battery *battery, ChargeLimit limit, GError **error) {

@@ -124,6 +124,12 @@ int dock_config_finish(BatteryConfig *battery, const Config *config, GError **er
         if (battery->interrupt_gpio && g_strcmp0(battery->interrupt_gpio, battery->alert_gpio) == 0)
                 return error_set(error, -EINVAL, "INTb and ALRT need a line each; correct InterruptGpio=");
 
+        g_autoptr(GPtrArray) warnings = g_ptr_array_new_with_free_func(g_free);
+        chip_options_review(chip, warnings);
+        for (unsigned i = 0; i < warnings->len; i++)
+                g_ptr_array_add(config->warnings,
+                                g_strconcat(battery->name, ": ", warnings->pdata[i], NULL));
+
         battery->case_config = g_atomic_rc_box_new0(BatteryConfig);
         battery->case_config->name = g_strconcat(battery->name, CASE_SUFFIX, NULL);
         battery->case_config->case_of = g_strdup(battery->name);

@@ -7,12 +7,12 @@ static void note(Gauge *gauge, Phase phase, const char *detail, Event event) {
         g_array_append_val(gauge->events, event);
 }
 
-static void note_start(Gauge *gauge, const LinkReading *link) {
-        if (link->boot_cause)
+static void note_boot(Gauge *gauge, const LinkReading *link, bool was_reset) {
+        if (link->boot_cause && link->boot_cause != gauge->docking.seen.boot_cause)
                 note(gauge, PHASE_ONCE, link->boot_cause,
                      event_make(EVENT_RESET, "boot", "the device last came back from: %s",
                                 link->boot_cause));
-        if (link->last_reset)
+        if (link->last_reset && link->last_reset != gauge->docking.seen.last_reset && !was_reset)
                 note(gauge, PHASE_ONCE, link->last_reset,
                      event_make(EVENT_RESET, "boot", "the device's last reset was: %s", link->last_reset));
 }
@@ -48,9 +48,8 @@ static void note_fault(Gauge *gauge, const char *fault) {
 static void note_changes(Gauge *gauge, const Reading *reading, const LinkNews *news) {
         const LinkReading *link = &reading->link, *seen = &gauge->docking.seen;
 
-        if (!gauge->docking.has_looked)
-                note_start(gauge, link);
-        else if (link->connected != seen->connected)
+        note_boot(gauge, link, news->was_reset);
+        if (gauge->docking.has_looked && link->connected != seen->connected)
                 note(gauge, PHASE_ONCE, NULL,
                      link->connected ? event_make(EVENT_CHARGE, "docked", "the device is in its case")
                                      : event_make(EVENT_CHARGE, "undocked", "the device has left its case"));
@@ -88,11 +87,17 @@ void docking_serve(Gauge *gauge, Report *report) {
         docking->has_looked = true;
         docking->seen = report->reading.link;
 
+        docking->interrupted &=
+                docking->seen.has_packet || docking->seen.case_holds_line || docking->transfer;
+
         gauge->details.link = (LinkDetails){
                 .transfer = docking->transfer,
                 .transferred = docking->transferred,
-                .messages_waiting = docking->inbox.length + (docking->seen.has_packet && !docking->transfer),
-                .problem = r < 0 ? "The chip does not take its settings; see the log" : NULL,
+                .messages_waiting = docking->inbox.length + (docking->seen.has_packet &&
+                                                             !docking->transfer && !docking->interrupted),
+                .problem = r < 0 ? "The chip does not take its settings; see the log"
+                           : docking->interrupted && !docking->transfer ? REST_WAITS
+                                                                        : NULL,
         };
 }
 

@@ -5,6 +5,8 @@
 #include "chips/link.h"
 #include "daemon/worker/gauge.h"
 
+#define REST_WAITS "The case has the rest of an interrupted transfer; receive that as a file"
+
 typedef struct Docking {
         bool has_looked;
         LinkReading seen;
@@ -14,7 +16,9 @@ typedef struct Docking {
         GQueue inbox; /* of Packets that were taken out of the way of one that we sent */
         const char *transfer;
         int64_t transferred;
-        bool cancelled;
+        unsigned n_cancels;
+        bool cancelled;   /* since the job under way was submitted */
+        bool interrupted; /* what the case has for us is the rest of a transfer */
 } Docking;
 
 /* For polls. */

@@ -11,6 +11,7 @@ typedef struct Job {
         GaugeWork work;
         DoneFunction done;
         void *data;
+        unsigned n_cancels;
         int result;
         GError *error;
 } Job;
@@ -30,6 +31,8 @@ static void finish_job(Job *job, int result) {
 static int run_job(Gauge *gauge, Job *job) {
         if (!gauge->chip || gauge->keeper.battery_absent)
                 return error_set(&job->error, -ENXIO, "The battery is not present");
+
+        gauge->docking.cancelled = job->n_cancels != gauge->docking.n_cancels;
 
         int r = keeper_identify(gauge, &job->error);
         return r < 0 ? r : job->work(gauge, job->data, &job->error);
@@ -205,6 +208,9 @@ static void on_reconfigure(void *data) {
 
         battery_config_unref(letter->gauge->next_config);
         letter->gauge->next_config = letter->config;
+
+        /* New limits for the charger must not wait for a stream to end. */
+        letter->gauge->docking.cancelled = true;
 }
 
 void gauge_reconfigure(Gauge *gauge, BatteryConfig *config) {
@@ -253,6 +259,7 @@ void gauge_poll_now(Gauge *gauge, unsigned ticket) {
 static void on_job(void *data) {
         Job *job = data;
 
+        job->n_cancels = job->gauge->docking.n_cancels;
         if (job->gauge->jobs.length >= JOBS_MAX)
                 finish_job(job, error_set(&job->error, -EBUSY,
                                           "Too many requests wait for this battery; try again later"));
@@ -289,7 +296,10 @@ void gauge_feed_watchdog(Gauge *gauge) {
 }
 
 static void on_cancel(void *data) {
-        ((Gauge *) data)->docking.cancelled = true;
+        Docking *docking = &((Gauge *) data)->docking;
+
+        docking->cancelled = true;
+        docking->n_cancels++;
 }
 
 void gauge_cancel_transfer(Gauge *gauge) {

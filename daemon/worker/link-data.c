@@ -21,8 +21,14 @@ static int collect(Gauge *gauge, GError **error) {
         Packet packet;
 
         int r = chip_peek_packet(gauge->chip, &packet, &line_held, error);
-        if (r <= 0 || line_held)
-                return MIN(r, 0);
+        if (r < 0)
+                return r;
+
+        gauge->docking.interrupted &= r > 0 || line_held;
+        if (gauge->docking.interrupted)
+                return error_set(error, -EAGAIN, REST_WAITS);
+        if (r == 0 || line_held)
+                return 0;
         if (gauge->docking.inbox.length >= INBOX_MAX)
                 return error_set(error, -EBUSY, "%d messages from the case wait; receive them first",
                                  INBOX_MAX);
@@ -78,12 +84,12 @@ typedef struct Transfer {
         Gauge *gauge;
         int fd;
         int64_t moved_usec, shown_usec;
+        bool has_begun;
 } Transfer;
 
 static Transfer transfer_begin(Gauge *gauge, int fd, const char *direction) {
         gauge->docking.transfer = direction;
         gauge->docking.transferred = 0;
-        gauge->docking.cancelled = false;
         gauge->tuner.overrides = true;
         gauge->poll_due_usec = 0;
         return (Transfer){ gauge, fd, now_usec(), now_usec() };
@@ -210,18 +216,17 @@ static int wait_for_case(Transfer *transfer, int64_t until_usec, GError **error)
 /* A short transfer may be over between two looks, so any packet counts, whether or not the line is held. */
 static int receive_all(Transfer *transfer, int64_t begin_by_usec, GError **error) {
         Chip *chip = transfer->gauge->chip;
-        bool has_begun = false;
 
         for (;;) {
                 bool line_held = false;
                 Packet packet;
 
                 int r = chip_peek_packet(chip, &packet, &line_held, error);
-                if (r < 0 || (r == 0 && has_begun && !line_held))
+                if (r < 0 || (r == 0 && transfer->has_begun && !line_held))
                         return r;
 
-                has_begun |= r > 0 || line_held;
-                if (!has_begun)
+                transfer->has_begun |= r > 0 || line_held;
+                if (!transfer->has_begun)
                         r = wait_for_case(transfer, begin_by_usec, error);
                 else if (r == 0)
                         r = chip_pause(chip, LOOK_USEC, error);
@@ -242,11 +247,19 @@ int link_job_receive_stream(Gauge *gauge, void *data, GError **error) {
         Transfer transfer = transfer_begin(gauge, job->fd, "receive");
 
         int r = collect(gauge, error);
-        if (r >= 0)
+        bool is_rest = gauge->docking.interrupted;
+        if (is_rest)
+                g_clear_error(error);
+        if (r >= 0 || is_rest)
                 r = chip_expect_bulk(gauge->chip, error);
         if (r >= 0)
                 r = receive_all(&transfer, now_usec() + job->seconds * USEC_PER_SEC, error);
 
         int ended = chip_end_bulk(gauge->chip, r < 0 ? NULL : error);
-        return transfer_end(&transfer, job, r < 0 ? r : ended, error);
+        r = r < 0 ? r : ended;
+        gauge->docking.interrupted = r < 0 && (is_rest || transfer.has_begun);
+        if (r >= 0 && is_rest)
+                r = error_set(error, -EIO, "This was only the rest of a transfer that had been interrupted");
+
+        return transfer_end(&transfer, job, r, error);
 }

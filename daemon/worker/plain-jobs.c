@@ -2,6 +2,11 @@
 
 #include "daemon/worker/gauge-private.h"
 
+int job_poll(Gauge *gauge, void *unused, GError **error) {
+        gauge->poll_due_usec = 0;
+        return 0;
+}
+
 int job_estimate(Gauge *gauge, void *estimate_job, GError **error) {
         EstimateJob *job = estimate_job;
 

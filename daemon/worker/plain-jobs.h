@@ -15,6 +15,8 @@ typedef struct WriteJob {
         uint16_t address, word;
 } WriteJob;
 
+/* For an answer that should find the effect of an order published. */
+int job_poll(Gauge *gauge, void *unused, GError **error);
 int job_estimate(Gauge *gauge, void *estimate_job, GError **error);
 int job_set_temperature(Gauge *gauge, void *value, GError **error);
 int job_read_registers(Gauge *gauge, void *image, GError **error);

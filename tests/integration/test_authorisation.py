@@ -58,7 +58,7 @@ CHANGES = [
     (CHARGING, CHARGER, "TestPresence"),
     *((USE_LINK, LINK, *call.split()) for call in (
         "Command s idle", "SetPin us 1 low", "SetCasePins as 0", "EnterUart usu 1 send 1", "LeaveUart",
-        "Send ay 1 0", "Receive", "SendStream h 0", "ReceiveStream hu 0 1", "Cancel", "MeasureMoisture")),
+        "Send ay 1 0", "Receive", "Cancel", "MeasureMoisture")),
     (IRREVERSIBLE, f"{NAME}.Registers", "Write", "qq", "1", "0"),
 ]
 
@@ -155,6 +155,13 @@ def test_each_change_asks_for_its_action(grouped, unprivileged, polkit, gaugectl
         finish(caller, 1)
 
     assert limits(grouped) == {"charge-low": 20}
+
+
+def test_bulk_transfers_ask_too(grouped, unprivileged, polkit):
+    for command in ("send-file", "receive-file"):
+        caller = unprivileged("gaugectl", "link", command, "-", "bud")
+        polkit.next_question().answer(False)
+        assert USE_LINK in finish(caller, 1)
 
 
 def test_only_a_yes_allows(gauged, unprivileged, polkit):

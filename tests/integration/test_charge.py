@@ -90,6 +90,6 @@ def test_limit_holds_resumes_and_outlasts_a_restart(charging, gaugectl):
 
 @pytest.mark.parametrize("arguments, message", [
     ("--limit 120%", "--limit"), ("--resume 70", "needs a limit"), ("--for 1h", "needs --current"),
-    ("--auto --full-once", "only one of"), ("--current 4V", "--current")])
+    ("--auto --full-once", "only one change"), ("--current 4V", "--current")])
 def test_wrong_usage(gaugectl, arguments, message):
     assert message in gaugectl("charge", *arguments.split(), status=2).stderr

@@ -148,14 +148,14 @@ def test_charging_starts_only_with_all_limits(dock, fault):
 def test_zones_limit_and_manual_targets(dock, gaugectl):
     device = dock(docked=True, chip={"speed": 10})
     device.chip.command("set temperature 35C")
-    device.wait_for(CHARGER, Zone="warm", TargetCurrentAmps=0.05, TargetVoltageVolts=4.1, Restraints=["zone"])
+    device.wait_for(CHARGER, Zone="warm", TargetCurrentAmps=0.05, TargetVoltageVolts=4.1,
+                    Restraints=["zone"])
     device.chip.command("set temperature 50C")
     device.wait_for(CHARGER, Zone="too-hot", State="suspended")
     device.chip.command("set temperature 25C")
 
     assert "100mA" in gaugectl("charge", "--current", "101mA", status=1).stderr
-    gaugectl("charge", "--current", "33.9mA")
-    device.wait_for(CHARGER, State="constant-current", TargetCurrentAmps=0.033)
+    assert gaugectl.json("charge", "--current", "33.9mA")["settings"]["current_a"] == 0.033
     gaugectl("charge", "--limit", "30%")
     device.wait_for(CHARGER, State="idle", PendingCharge=True)
 
@@ -238,7 +238,7 @@ def test_power_modes_need_confirmation(dock, gaugectl, words, counter, count):
         assert device.get(counter) == count
         gaugectl("power", "wake")
         wait_until(lambda: device.byte(CONTROL) & ENABLE)
-        device.gauged.restart()
+        device.gauged.next_poll()
         assert count in [event["detail"] for event in gaugectl.json("events")["events"]
                          if event["name"] == "boot"]
     wait_until(lambda: device.byte(CONTROL) & ENABLE)

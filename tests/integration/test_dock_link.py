@@ -45,6 +45,19 @@ def test_the_case_is_a_battery_that_does_not_power_the_system(dock, system_bus, 
     assert "flat" in gaugectl("status").stdout
 
 
+def test_a_routine_poll_takes_at_most_four_transfers(dock):
+    device = dock(docked=True, chip={"speed": 0})
+
+    def transfers_of_a_poll():
+        device.chip.log()
+        device.gauged.next_poll()
+        log = device.chip.log()
+        first, second = [i for i, line in enumerate(log) if line.startswith("15 r 00")][:2]
+        return second - first
+
+    wait_until(lambda: transfers_of_a_poll() <= 4)
+
+
 def test_intb_brings_changes_without_a_poll(dock):
     device = dock(poll="1h", InterruptGpio="sim:{socket}")
     device.chip.command("dock")
@@ -162,7 +175,7 @@ def test_undocking_in_mid_transfer(dock, link_file, gaugectl, run_dir, direction
     assert device.get("line") == "free"
 
 
-@pytest.mark.parametrize("end", ["cancel", "stop", "crash", "lost packet"])
+@pytest.mark.parametrize("end", ["cancel", "reload", "stop", "crash", "lost packet"])
 def test_the_line_is_always_freed(dock, link_file, gaugectl, end):
     device = dock(docked=True, chip=FAST)
     process = link_file("send-file", "-", stdin=subprocess.PIPE)
@@ -173,6 +186,8 @@ def test_the_line_is_always_freed(dock, link_file, gaugectl, end):
 
     if end == "cancel":
         gaugectl("link", "cancel")
+    elif end == "reload":
+        device.gauged.reload()
     elif end == "stop":
         device.gauged.stop()
     elif end == "crash":
@@ -185,6 +200,23 @@ def test_the_line_is_always_freed(dock, link_file, gaugectl, end):
 
     assert process.wait(TIMEOUT) == 1
     wait_until(lambda: device.get("line") == "free")
+
+
+def test_the_rest_of_a_transfer_is_not_taken_for_a_whole_one(dock, link_file, gaugectl, run_dir):
+    device = dock(docked=True, chip={"speed": 1})
+    data = random.Random(2).randbytes(100_000)
+    (run_dir / "data").write_bytes(data)
+    receiver = link_file("receive-file", run_dir / "first")
+    case_sends(device, run_dir / "data")
+    wait_until(lambda: (run_dir / "first").stat().st_size)
+    gaugectl("link", "cancel")
+    assert receiver.wait(TIMEOUT) == 1
+
+    assert "the rest" in gaugectl("link", "receive", status=1).stderr
+    device.chip.command("set speed 1000")
+    assert "only the rest" in gaugectl("link", "receive-file", run_dir / "second", status=1).stderr
+    assert (run_dir / "first").read_bytes() + (run_dir / "second").read_bytes() == data
+    assert device.get("line") == "free"
 
 
 def test_uart(dock, gaugectl):
@@ -213,12 +245,14 @@ def test_no_unconfirmed_request_does_harm(dock, seed):
         *((LINK, "Command", "s", word) for word in ("idle", "resume", "resume", "free", "reset", "seal")),
         (LINK, "Send", "ay", b"x"), (LINK, "Receive"), (LINK, "Cancel"), (LINK, "MeasureMoisture"),
         (LINK, "SetPin", "us", 1, "low"), (LINK, "SetPin", "us", 0x35 - 0x57 + 2**32, "low"),
-        (LINK, "SetCasePins", "as", ["low"] * 4), (LINK, "EnterUart", "usu", 1, "send", 1), (LINK, "LeaveUart"),
+        (LINK, "SetCasePins", "as", ["low"] * 4), (LINK, "EnterUart", "usu", 1, "send", 1),
+        (LINK, "LeaveUart"),
         (CHARGER, "SetManual", "ddu", 0.4, 4.6, 0), (CHARGER, "SetManual", "ddu", 0.03, 4.1, 0),
         (CHARGER, "ClearManual"), (CHARGER, "ClearFault"), (CHARGER, "TestPresence"),
         (CHARGER, "SetLimit", "dd", 30.0, 25.0), (CHARGER, "EnableLimit", "b", False),
-        (power, "ResetDevice", "ss", "soft", "yes"), (power, "SwitchOff", "s", ""), (power, "ShutDown", "s", ""),
-        (power, "Reset", "s", ""), (f"{NAME}.Registers", "Write", "qq", 0x11A, 0),
+        (power, "ResetDevice", "ss", "soft", "yes"), (power, "SwitchOff", "s", ""),
+        (power, "ShutDown", "s", ""), (power, "Reset", "s", ""),
+        (f"{NAME}.Registers", "Write", "qq", 0x11A, 0),
     ]
     sent, received = [], []
 

@@ -35,6 +35,22 @@ def test_routine_poll_takes_at_most_four_transfers(daemon, fake_i2c, wait_until,
     assert not i2c.writes
 
 
+@pytest.mark.parametrize("smbus_only", [False, True])
+def test_byte_wide_block_of_the_max20357(daemon, fake_i2c, gaugectl, wait_until, smbus_only):
+    i2c = fake_i2c(Dump("max20357-charging").registers, smbus_only)
+    main = dict.fromkeys(range(0x80), 0)
+    main |= {0x00: 0x11, 0x01: 0x82, 0x02: 0x04, 0x06: 0x80, 0x3A: 55, 0x3B: 0x80}
+    i2c.adapter.memory[0x15] = main
+    i2c.adapter.byte_wide.add(0x15)
+
+    battery = gaugectl.json("probe", "--bus", DEVICE, "--chip", "max20357", env=i2c.env)
+    assert (battery["charger"]["state"], battery["link"]["case_percentage"]) == ("constant-current", 55)
+    assert not [t for t in i2c.transfers if t.address == 0x15 and any(map(t.covers, range(0x08, 0x0E)))]
+
+    daemon(config(section("Battery main", Bus=DEVICE, Chip="max20357", RefuseRequests="idle")), i2c.env)
+    wait_until(lambda: main[0x36] == 0x10)
+
+
 def test_unreadable_word_costs_only_its_own_value(gaugectl, fake_i2c):
     dump = Dump("max17301-charging")
     del dump.registers[REPCAP], dump.expected["charge_mah"]

@@ -30,7 +30,7 @@ static const Property properties[] = {
         { "Settings", "settings" },
         { "PendingCharge", "pending_charge", "Pending charge", .style = STYLE_WARNING },
         { "Zone", "zone", "Temperature zone" },
-        { "Step", "step", "Step", MEASURE_COUNT },
+        { "Step", "step", "Step", MEASURE_WHOLE },
         { "TargetCurrentAmps", "target_current_a", "Target current", MEASURE_CURRENT },
         { "TargetVoltageVolts", "target_voltage_v", "Target voltage", MEASURE_VOLTAGE },
         { "ManualCurrentAmps", "manual_current_a", "Manual current", MEASURE_CURRENT },

@@ -17,7 +17,7 @@ static const Property properties[] = {
         { "CaseFlat", "case_flat", "Case is flat", .style = STYLE_BAD },
         { "Wet", "wet", "Contact is wet", .style = STYLE_BAD },
         { "MoistureThresholdOhms", "moisture_threshold_ohm" },
-        { "MessagesWaiting", "messages_waiting", "Messages waiting", MEASURE_COUNT },
+        { "MessagesWaiting", "messages_waiting", "Messages waiting", MEASURE_WHOLE },
         { "Transfer", "transfer", "Transfer" },
         { "TransferredBytes", "transferred_bytes" },
         { "RefusedRequests", "refused_requests", "Refused requests", .in_one_row = true },
@@ -112,7 +112,8 @@ static int run_uart(const Invocation *invocation, GError **error) {
         if (direction && strcaseeq(direction, "off"))
                 return change(invocation, 1, "LeaveUart", NULL, error);
         if (!direction || !arg_channel)
-                return usage_error(error, "Say off; or send or receive, with the case's --channel");
+                return usage_error(error,
+                                   "Use 'uart send --channel N', 'uart receive --channel N' or 'uart off'");
         if (integer_parse(arg_channel, 1, 2, &channel, error) < 0)
                 return option_refused(error, "--channel");
 

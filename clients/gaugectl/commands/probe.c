@@ -124,7 +124,15 @@ static int print_config(const char *bus_name, const ChipOptions *chip_options, c
         else if (info->capabilities & CAPABILITY_UNCOUNTED_CELLS)
                 puts("# This chip cannot count its cells.\n#SeriesCells=2");
 
-        if (info->capabilities & CAPABILITY_HOST_MODEL)
+        if (info->capabilities & CAPABILITY_LINK)
+                puts("# This chip does not charge until it is set up. Put in your cell's values.\n"
+                     "#DesignCapacity=100mAh\n"
+                     "#ChargeVoltage=4.2V\n"
+                     "#ChargeCurrent=50mA\n"
+                     "#Thermistor=3435\n"
+                     "# The GPIO line that INTb is wired to.\n"
+                     "#InterruptGpio=gpiochip0:22");
+        else if (info->capabilities & CAPABILITY_HOST_MODEL)
                 puts("# This chip forgets its cell at each reset. Put in your cell's values, and gauged "
                      "sets it up.\n"
                      "#DesignCapacity=3000mAh\n"

@@ -17,7 +17,7 @@ ADAPTER = "devices/platform/fake/i2c-1"
 I2C_RETRIES, I2C_TIMEOUT, I2C_SLAVE, I2C_FUNCS, I2C_SLAVE_FORCE = 0x701, 0x702, 0x703, 0x705, 0x706
 I2C_RDWR, I2C_SMBUS = 0x707, 0x720
 I2C_FUNC_I2C, I2C_FUNC_SMBUS_WORD_DATA = 0x1, 0x600000
-I2C_M_RD, I2C_SMBUS_WORD_DATA = 1, 3
+I2C_M_RD, I2C_SMBUS_BYTE_DATA, I2C_SMBUS_WORD_DATA = 1, 2, 3
 MESSAGE, RDWR_ARGUMENT, SMBUS_ARGUMENT = (struct.Struct(layout) for layout in ("HHHP", "PI", "BBIP"))
 POINTER_SIZE = struct.calcsize("P")
 
@@ -39,6 +39,7 @@ class Adapter(UMockdev.IoctlBase):
         self.smbus_only = smbus_only
         self.memory = {}  # address -> register -> word; a missing register fails with EIO
         self.held = set()  # addresses that a kernel driver has
+        self.byte_wide = set()  # addresses whose registers have 8 bits
         self.forced = False
         self.transfers = []
         self.before_transfer = lambda transfer: None
@@ -86,19 +87,20 @@ class Adapter(UMockdev.IoctlBase):
         if sent[1:] or count == 1:
             self._write("rdwr", addresses[0], sent[0], sent[1:])
         if count == 2:
-            buffers[1].update(0, self._read("rdwr", addresses[1], sent[0], sizes[1] // 2))
+            buffers[1].update(0, self._read("rdwr", addresses[1], sent[0], sizes[1]))
         return count
 
     def _smbus(self, address, argument):
         is_read, register, kind, _ = SMBUS_ARGUMENT.unpack(bytes(argument.retrieve()))
-        if kind != I2C_SMBUS_WORD_DATA:
+        size = {I2C_SMBUS_BYTE_DATA: 1, I2C_SMBUS_WORD_DATA: 2}.get(kind)
+        if not size:
             raise failure(errno.EOPNOTSUPP)
 
-        word = argument.resolve(SMBUS_ARGUMENT.size - POINTER_SIZE, 2)
+        data = argument.resolve(SMBUS_ARGUMENT.size - POINTER_SIZE, size)
         if is_read:
-            word.update(0, self._read("smbus", address, register, 1))
+            data.update(0, self._read("smbus", address, register, size))
         else:
-            self._write("smbus", address, register, bytes(word.retrieve()))
+            self._write("smbus", address, register, bytes(data.retrieve()))
 
     def _begin(self, transfer):
         self.before_transfer(transfer)
@@ -110,13 +112,18 @@ class Adapter(UMockdev.IoctlBase):
             raise failure(errno.EIO)
         return memory
 
-    def _read(self, ioctl, address, register, count):
+    def _layout(self, address, size):
+        return (size, "B") if address in self.byte_wide else (size // 2, "H")
+
+    def _read(self, ioctl, address, register, size):
+        count, code = self._layout(address, size)
         memory = self._begin(Transfer(ioctl, address, False, register, count))
-        return struct.pack(f"<{count}H", *(memory[register + i] for i in range(count)))
+        return struct.pack(f"<{count}{code}", *(memory[register + i] for i in range(count)))
 
     def _write(self, ioctl, address, register, data):
-        memory = self._begin(Transfer(ioctl, address, True, register, len(data) // 2))
-        memory.update(enumerate(struct.unpack(f"<{len(data) // 2}H", data), register))
+        count, code = self._layout(address, len(data))
+        memory = self._begin(Transfer(ioctl, address, True, register, count))
+        memory.update(enumerate(struct.unpack(f"<{count}{code}", data), register))
 
 
 class FakeI2c:
