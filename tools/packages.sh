@@ -16,6 +16,15 @@ LINT_PACKAGES=(clang-format clang-tidy flake8 mypy shellcheck)
 GUEST_HOST_PACKAGES=(cpio e2fsprogs kmod libelf1 make mmdebstrap qemu-system-x86 xz-utils)
 # Inside the guest, beside TEST_PACKAGES. The tools in gpiod and i2c-tools bring their libraries.
 GUEST_SYSTEM_PACKAGES=(dbus gpiod i2c-tools libasan8 libjson-glib-1.0-0 libsqlite3-0 libubsan1 mount udev)
+# Inside the guest that our packages are installed in, and in the roots that they are built in.
+BOARD_PACKAGES=(
+    dbus i2c-tools gpiod kmod libjson-glib-1.0-0 libsqlite3-0 mount polkitd python3-gi python3-pytest systemd-sysv udev
+    upower
+)
+PACKAGING_PACKAGES=(build-essential ccache debhelper lintian python3)
+# For tools/test-ports: on the host, and in its Debian 13 beside BUILD_PACKAGES.
+PORTS_HOST_PACKAGES=(clang gcc-aarch64-linux-gnu gcc-arm-linux-gnueabihf git mmdebstrap qemu-user)
+PORTS_SYSTEM_PACKAGES=(clang gcc-arm-linux-gnueabihf qemu-user tzdata)
 
 as_root() {
     if ((EUID == 0)); then
