@@ -10,6 +10,9 @@ MACHINE=$PWD/tests/guest/machine
 GUEST_SUITE=bookworm
 GUEST_INIT="sh"
 GUEST_TIMEOUT=900
+GUEST_DISK=tests
+GUEST_PACKAGES=("${GUEST_SYSTEM_PACKAGES[@]}" "${TEST_PACKAGES[@]}")
+GUEST_OUT=$GUEST_CACHE/out/$(basename "$0")
 
 debian_mirror() {
     # shellcheck disable=SC2016 # The format is apt's.
@@ -94,15 +97,18 @@ build_for_guest() {
     build "$GUEST_CACHE/build-libgpiod$1" "${TEST_BUILD_OPTIONS[@]}" "${options[@]}"
 }
 
-# in_guest COMMAND...: boots, runs the command as root in /source, and yields its output and status. The guest
-# has no network, and its disk is discarded. What it writes to /out is kept in $GUEST_CACHE/out/SCENARIO.
-in_guest() {
-    local out packages=("${GUEST_SYSTEM_PACKAGES[@]}" "${TEST_PACKAGES[@]}")
-    out=$GUEST_CACHE/out/$(basename "$0")
-
+prepare_guest() {
     cached kernel "$(cat "$MACHINE"/{make-kernel,init,i2c-memory.c.in})" make_kernel
-    cached "$GUEST_SUITE" "$(cat "$MACHINE/make-disk") ${packages[*]}" make_disk "$GUEST_SUITE" "${packages[@]}"
+    cached "$GUEST_DISK-$GUEST_SUITE" "$(cat "$MACHINE/make-disk") ${GUEST_PACKAGES[*]}" \
+        make_disk "$GUEST_SUITE" "${GUEST_PACKAGES[@]}"
+}
 
+# in_guest COMMAND...: boots, runs the command as root in /source, and yields its output and status. The guest
+# has no network, and its disk is discarded. What it writes to /out is kept in $GUEST_OUT.
+in_guest() {
+    local out=$GUEST_OUT
+
+    prepare_guest
     rm -rf "$out"
     mkdir -p "$out"
     echo "LD_LIBRARY_PATH=/cache/libgpiod2/lib ${*@Q}" >"$out/job"
@@ -112,7 +118,7 @@ in_guest() {
         -display none -no-reboot -serial "file:$out/console.log" -serial stdio \
         -kernel "$GUEST_CACHE/kernel/vmlinuz" -initrd "$GUEST_CACHE/kernel/initrd" \
         -append "console=ttyS0 quiet panic=-1 mitigations=off cryptomgr.notests systemd.getty_auto=0 pid1=$GUEST_INIT" \
-        -drive "file=$GUEST_CACHE/$GUEST_SUITE/root.img,format=raw,if=virtio,snapshot=on" \
+        -drive "file=$GUEST_CACHE/$GUEST_DISK-$GUEST_SUITE/root.img,format=raw,if=virtio,snapshot=on" \
         -virtfs "local,path=$PWD,mount_tag=source,$read_only" \
         -virtfs "local,path=$GUEST_CACHE,mount_tag=cache,$read_only" \
         -virtfs "local,path=$out,mount_tag=out,security_model=none" </dev/null | cat || true
