@@ -10,6 +10,10 @@ project(
 cc = meson.get_compiler('c')
 prefix = get_option('prefix')
 
+if get_option('upower_activation') and not get_option('upower')
+  error('-Dupower_activation=true would start gauged for a service that it lacks; drop it, or -Dupower=false')
+endif
+
 add_project_arguments(
   '-D_GNU_SOURCE',
   '-D_FILE_OFFSET_BITS=64',
@@ -47,7 +51,13 @@ subdir('dbus')
 subdir('schema')
 subdir('daemon')
 subdir('clients')
-subdir('simulator')
+if get_option('simulator')
+  subdir('simulator')
+endif
 subdir('systemd')
-subdir('docs')
-subdir('tests')
+if get_option('docs')
+  subdir('docs')
+endif
+if get_option('tests')
+  subdir('tests')
+endif

@@ -1,3 +1,5 @@
 subdir('shared')
 subdir('gaugectl')
-subdir('indicator')
+if get_option('indicator')
+  subdir('indicator')
+endif

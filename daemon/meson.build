@@ -4,6 +4,14 @@ sqlite = dependency('sqlite3', version: '>= 3.37')
 config_file = '/etc/gauged/gauged.conf'
 state_directory = '/var/lib/gauged'
 
+configure_file(output: 'build-options.h', configuration: {'ENABLE_UPOWER': get_option('upower').to_int()})
+
+# Beside the service, absent.c compiles to nothing. It is listed so that clang-tidy has a command line for it.
+upower_sources = files('upower/absent.c')
+if get_option('upower')
+  upower_sources += files('upower/device.c', 'upower/history.c', 'upower/translate.c', 'upower/upower.c')
+endif
+
 subdir('gpio')
 
 daemon_dependencies = [chips, gpio, libsystemd, sqlite, threads]
@@ -79,10 +87,6 @@ daemon_core = declare_dependency(
     'supply/logind.c',
     'supply/supply.c',
     'timer.c',
-    'upower/device.c',
-    'upower/history.c',
-    'upower/translate.c',
-    'upower/upower.c',
     'worker/auth-jobs.c',
     'worker/control.c',
     'worker/docking.c',
@@ -103,6 +107,7 @@ daemon_core = declare_dependency(
     'worker/verifier.c',
     'worker/worker.c',
     migrations_c,
+    upower_sources,
     dependencies: daemon_dependencies,
   ),
   dependencies: daemon_dependencies,

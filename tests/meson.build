@@ -1,5 +1,16 @@
 subdir('unit')
+
+if not get_option('simulator')
+  message('No benchmarks and no integration tests: they need -Dsimulator=true')
+  subdir_done()
+endif
+
 subdir('bench')
+
+if not get_option('upower') or not get_option('indicator') or meson.is_cross_build()
+  message('No integration tests: they need a native build with -Dupower=true and -Dindicator=true')
+  subdir_done()
+endif
 
 # For clang-tidy. The tests compile these themselves, without the sanitizers.
 shared_module('one-wire', 'integration/harness/one-wire.c', build_by_default: false)

@@ -1,3 +1,4 @@
+#include "daemon/build-options.h"
 #include "daemon/config/sections.h"
 
 #define FIELD(member) offsetof(Config, desktop.member)
@@ -22,8 +23,19 @@ static const Word critical_actions[] = {
         {},
 };
 
+/* Only a warning, so that one file serves every build. */
+static int parse_upower(const Assignment *assignment, GError **error) {
+        Config *config = assignment->root;
+
+        if (!ENABLE_UPOWER)
+                g_ptr_array_add(config->warnings, g_strdup("UPower= has no effect, as gauged was built with "
+                                                           "-Dupower=false; remove the line"));
+
+        return parse_key_word(assignment, error);
+}
+
 const Key desktop_keys[] = {
-        { "UPower", parse_key_word, FIELD(upower), upower_modes },
+        { "UPower", parse_upower, FIELD(upower), upower_modes },
         { "CriticalAction", parse_key_word, FIELD(critical_action), critical_actions },
         { "LowLevel", parse_key_quantity, FIELD(level_percentages[LEVEL_LOW]), &percentage },
         { "CriticalLevel", parse_key_quantity, FIELD(level_percentages[LEVEL_CRITICAL]), &percentage },
