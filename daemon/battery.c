@@ -74,6 +74,7 @@ static void publish(Battery *battery, bool was_present) {
         upower_battery_changed(battery->manager->upower, battery);
         dock_update(battery);
         supply_update(&battery->manager->supply);
+        service_update(&battery->manager->service);
         timer_start(&battery->silence, battery->interval_usec + POLL_PATIENCE_USEC);
 
         if (is_first)

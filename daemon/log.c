@@ -14,6 +14,13 @@ void log_open(void) {
         use_journal = g_log_writer_is_journald(STDERR_FILENO);
 }
 
+/* For what is no event. systemd/gauged.catalog explains them all. */
+static const char *plain_message_id(int priority) {
+        return priority <= LOG_ERR       ? "f07a3d92c5e84b1bb64f9c1e8d25a730"
+               : priority == LOG_WARNING ? "8e24f6b1d0a3479c95c8e3a7b2d6041f"
+                                         : "3c9d5a7e1f8b4e06a2d47b90c6e1f583";
+}
+
 static int send_to_journal(int priority, const char *subject, const char *const *fields, const char *line) {
         g_autoptr(GPtrArray) texts = g_ptr_array_new_with_free_func(g_free);
 
@@ -21,6 +28,8 @@ static int send_to_journal(int priority, const char *subject, const char *const 
         g_ptr_array_add(texts, g_strdup_printf("PRIORITY=%d", priority));
         if (subject)
                 g_ptr_array_add(texts, g_strconcat("BATTERY=", subject, NULL));
+        if (!fields)
+                g_ptr_array_add(texts, g_strconcat("MESSAGE_ID=", plain_message_id(priority), NULL));
         for (; fields && *fields; fields++)
                 g_ptr_array_add(texts, g_strdup(*fields));
 

@@ -9,7 +9,7 @@
 
 void log_open(void);
 
-/* 'fields' is NULL, or a NULL-terminated list of "NAME=value". */
+/* 'fields' is NULL, or a NULL-terminated list of "NAME=value" that includes MESSAGE_ID. */
 void log_full(int priority, const char *subject, const char *const *fields, const char *format, ...)
         G_GNUC_PRINTF(4, 5);
 

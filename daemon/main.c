@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <systemd/sd-daemon.h>
 
+#include "common/paths.h"
 #include "daemon/log.h"
 #include "daemon/manager.h"
 #include "daemon/restore.h"
@@ -61,8 +62,8 @@ static int load_config(Config **ret) {
 
         if ((*ret)->batteries->len == 0)
                 log_warning(NULL,
-                            "No battery is configured; to make one, run: gaugectl probe --bus /dev/i2c-N "
-                            "--emit-config >%s",
+                            "No battery is configured; run 'gaugectl probe --bus /dev/i2c-N --install', or "
+                            "put what --emit-config prints into %s",
                             config_path());
         return 0;
 }

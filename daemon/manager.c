@@ -24,16 +24,17 @@ void manager_check_ready(Manager *manager) {
         int r = sd_bus_request_name(manager->bus, GAUGED_NAME, 0);
         if (r < 0) {
                 log_error(NULL, "Cannot own " GAUGED_NAME " on the system bus: %s",
-                          r == -EEXIST ? "another gauged is running"
-                          : r == -EACCES
-                                  ? "the bus does not allow it; install gauged's bus policy, and run as root"
-                                  : g_strerror(-r));
+                          r == -EEXIST   ? "another gauged is running"
+                          : r == -EACCES ? "the bus does not allow it; install gauged's bus policy, and run "
+                                           "as root or as gauged"
+                                         : g_strerror(-r));
                 sd_event_exit(manager->event, EXIT_FAILURE);
                 return;
         }
 
         upower_reconfigure(manager, &manager->upower);
         manager->ready = true;
+        service_update(&manager->service);
         sd_notify(false, "READY=1");
 }
 
@@ -140,6 +141,7 @@ void manager_reconfigure(Manager *manager, Config *config) {
         if (manager->ready)
                 upower_reconfigure(manager, &manager->upower);
         manager_check_ready(manager);
+        service_update(&manager->service);
 }
 
 static void decide_again(Manager *manager) {
@@ -173,20 +175,23 @@ static void on_ready_to_go(void *userdata) {
 
 /* The orders reach each gauge before the checkpoint's job does, so its end says that they are carried out.
  */
-static void on_going_down(void *userdata) {
-        Manager *manager = userdata;
+void manager_go_down(Manager *manager, CheckpointFunction done, void *userdata) {
+        if (!manager->going_down)
+                log_info(NULL, "The system sleeps or stops; handed the packs back");
 
         manager->going_down = true;
         for (unsigned i = 0; i < manager->batteries->len; i++)
                 charge_end_manual(manager->batteries->pdata[i], "the system sleeps or stops");
 
         decide_again(manager);
-        checkpoint_start(manager, on_ready_to_go, manager);
+        checkpoint_start(manager, done, userdata);
 }
 
-static void on_resumed(void *userdata) {
-        Manager *manager = userdata;
+static void on_going_down(void *manager) {
+        manager_go_down(manager, on_ready_to_go, manager);
+}
 
+void manager_resume(Manager *manager) {
         for (unsigned i = 0; i < manager->chargers->len; i++)
                 charger_check(manager->chargers->pdata[i]);
 
@@ -204,6 +209,10 @@ static void on_resumed(void *userdata) {
         store_note_resume(manager->store);
 
         supply_start_afresh(&manager->supply);
+}
+
+static void on_resumed(void *manager) {
+        manager_resume(manager);
 }
 
 static void on_logind_changed(void *manager) {
@@ -273,6 +282,10 @@ int manager_new(sd_event *event, Config *config, const char *state_directory, Ma
         if (r < 0)
                 return log_errno(r, "Cannot set up the event loop");
 
+        r = service_init(&manager->service, manager);
+        if (r < 0)
+                return log_errno(r, "Cannot set up the watchdog");
+
         r = connect_to_bus(manager);
         if (r < 0)
                 return r;
@@ -332,6 +345,7 @@ void manager_free(Manager *manager) {
         g_ptr_array_unref(manager->requests);
         g_clear_pointer(&manager->logind, logind_free);
         supply_done(&manager->supply);
+        service_done(&manager->service);
         g_ptr_array_unref(manager->groups);
         g_ptr_array_unref(manager->chargers);
         g_ptr_array_unref(manager->leaving);

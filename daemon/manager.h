@@ -4,6 +4,7 @@
 
 #include <systemd/sd-bus.h>
 
+#include "daemon/service.h"
 #include "daemon/supply/charger.h"
 #include "daemon/supply/checkpoint.h"
 #include "daemon/supply/supply.h"
@@ -24,6 +25,7 @@ struct Manager {
         GHashTable *workers; /* by the name of their bus */
 
         GPtrArray *groups, *chargers;
+        Service service;
         Supply supply;
         Logind *logind;
         UPower *upower;
@@ -46,6 +48,10 @@ void manager_reconfigure(Manager *manager, Config *config);
 
 /* Takes the bus name once every battery was polled, so that no client finds one absent for a moment. */
 void manager_check_ready(Manager *manager);
+
+/* Around sleep, and before shutdown. logind and a sleep hook may both say so. */
+void manager_go_down(Manager *manager, CheckpointFunction done, void *userdata);
+void manager_resume(Manager *manager);
 
 void manager_battery_gone(Manager *manager, Battery *battery);
 

@@ -1,9 +1,5 @@
 sqlite = dependency('sqlite3', version: '>= 3.37')
 
-# Fixed, like the paths of the unit and the manual, so that a build under /usr/local finds them too.
-config_file = '/etc/gauged/gauged.conf'
-state_directory = '/var/lib/gauged'
-
 configure_file(output: 'build-options.h', configuration: {'ENABLE_UPOWER': get_option('upower').to_int()})
 
 # Beside the service, absent.c compiles to nothing. It is listed so that clang-tidy has a command line for it.
@@ -32,6 +28,7 @@ daemon_core = declare_dependency(
     'api/learned.c',
     'api/lifelog.c',
     'api/link.c',
+    'api/manager.c',
     'api/memory.c',
     'api/power.c',
     'api/properties.c',
@@ -68,6 +65,7 @@ daemon_core = declare_dependency(
     'quiet.c',
     'recorder.c',
     'restore.c',
+    'service.c',
     'store/backlog.c',
     'store/database.c',
     'store/epochs.c',
@@ -85,6 +83,7 @@ daemon_core = declare_dependency(
     'supply/checkpoint.c',
     'supply/file-watch.c',
     'supply/logind.c',
+    'supply/root-action.c',
     'supply/supply.c',
     'timer.c',
     'worker/auth-jobs.c',
@@ -116,10 +115,6 @@ daemon_core = declare_dependency(
 gauged = executable(
   'gauged',
   'main.c',
-  c_args: [
-    '-DGAUGED_CONFIG_FILE="@0@"'.format(config_file),
-    '-DGAUGED_STATE_DIRECTORY="@0@"'.format(state_directory),
-  ],
   dependencies: daemon_core,
   install: true,
   install_dir: get_option('sbindir'),

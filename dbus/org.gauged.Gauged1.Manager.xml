@@ -42,5 +42,15 @@
       <annotation name="org.gtk.GDBus.C.UnixFD" value="true"/>
       <arg name="file" type="h" direction="in"/>
     </method>
+    <!--
+      PrepareForSleep:
+      @starts: True before sleep, false after it.
+
+      For a sleep hook, where logind does not wait for gauged. Returns once the packs are handed back to their
+      own control and everything is saved. Needs the polkit action org.gauged.control-charging.
+    -->
+    <method name="PrepareForSleep">
+      <arg name="starts" type="b" direction="in"/>
+    </method>
   </interface>
 </node>

@@ -24,6 +24,7 @@ gaugectl = executable(
   'commands/monitor.c',
   'commands/nv.c',
   'commands/power.c',
+  'commands/probe-install.c',
   'commands/probe.c',
   'commands/protector.c',
   'commands/registers-view.c',

@@ -1,7 +1,6 @@
 /* The questions about the past, of a battery and of the daemon as a whole. */
 
-#include <fcntl.h>
-#include <sys/stat.h>
+#include "daemon/api/history.h"
 
 #include "common/dbus-names.h"
 #include "daemon/api/interfaces.h"
@@ -12,7 +11,6 @@
 #define SAMPLE_SIGNATURE "xxsb(ddd)(ddd)(ddd)(ddd)dad"
 #define DAY_SIGNATURE "xddddddddd"
 #define SESSION_SIGNATURE "xxsbddddddd"
-#define EVENT_SIGNATURE "xxssssssdss"
 
 static int append_sample(sd_bus_message *reply, const void *row) {
         static const double per_unit[RANGED_COUNT] = { 1e4, 1e6, 1e6, 1e3 };
@@ -174,7 +172,7 @@ static const sd_bus_vtable history_vtable[] = {
 
 const Interface history_interface = { GAUGED_NAME ".History", history_vtable };
 
-static int method_get_events(sd_bus_message *call, void *manager, sd_bus_error *error) {
+int method_get_events(sd_bus_message *call, void *manager, sd_bus_error *error) {
         Query query = { TOPIC_EVENTS };
         const char *subject;
 
@@ -188,44 +186,3 @@ static int method_get_events(sd_bus_message *call, void *manager, sd_bus_error *
 
         return ask(call, manager, subject, &query, error);
 }
-
-/* A pipe could hold up the store for as long as its reader likes. The descriptor lives as long as the call.
- */
-static int backup(Request *request, Battery *none, GError **error) {
-        struct stat status;
-        int fd;
-
-        int r = sd_bus_message_read(request->call, "h", &fd);
-        if (r < 0)
-                return r;
-        if (fstat(fd, &status) < 0 || !S_ISREG(status.st_mode) || status.st_size != 0 ||
-            (fcntl(fd, F_GETFL) & O_ACCMODE) == O_RDONLY)
-                return error_set(error, -EINVAL,
-                                 "A backup needs an empty regular file that is open for writing");
-
-        store_backup(request->manager->store, fd, request_finish, request);
-        return 0;
-}
-
-static int method_backup(sd_bus_message *call, void *manager, sd_bus_error *error) {
-        return request_start_for_daemon(call, manager, ACTION_CHANGE_SETTINGS, backup, error);
-}
-
-static PROPERTY_GETTER(get_version) {
-        return sd_bus_message_append(reply, "s", GAUGED_VERSION);
-}
-
-static const sd_bus_vtable manager_vtable[] = {
-        SD_BUS_VTABLE_START(0),
-        SD_BUS_PROPERTY("Version", "s", get_version, 0, SD_BUS_VTABLE_PROPERTY_CONST),
-        PROPERTY("StoreProblem", "s", text, offsetof(Manager, store_problem)),
-        SD_BUS_METHOD_WITH_ARGS("GetEvents",
-                                SD_BUS_ARGS("s", subject, "x", since_usec, "x", until_usec, "x", after),
-                                SD_BUS_RESULT("a(" EVENT_SIGNATURE ")", events, "x", next),
-                                method_get_events, SD_BUS_VTABLE_UNPRIVILEGED),
-        SD_BUS_METHOD_WITH_ARGS("Backup", SD_BUS_ARGS("h", file), SD_BUS_NO_RESULT, method_backup,
-                                SD_BUS_VTABLE_UNPRIVILEGED),
-        SD_BUS_VTABLE_END,
-};
-
-const Interface manager_interface = { GAUGED_NAME ".Manager", manager_vtable };

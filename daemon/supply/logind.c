@@ -4,6 +4,7 @@
 #include <glob.h>
 
 #include "daemon/log.h"
+#include "daemon/supply/root-action.h"
 
 #define LOGIND_NAME "org.freedesktop.login1"
 #define LOGIND_PATH "/org/freedesktop/login1"
@@ -29,7 +30,7 @@ struct Logind {
         sd_bus_slot *slots[SLOT_COUNT];
 
         int inhibitor_fd;
-        bool going_down, lid_present, lid_closed, can_hibernate, can_hybrid_sleep;
+        bool told_of_hook, going_down, lid_present, lid_closed, can_hibernate, can_hybrid_sleep;
         CriticalAction acting;
 };
 
@@ -45,15 +46,21 @@ static void release_inhibitor(Logind *logind) {
         logind->inhibitor_fd = -1;
 }
 
+static bool is_denial(const sd_bus_error *error) {
+        return sd_bus_error_has_names(error, SD_BUS_ERROR_ACCESS_DENIED,
+                                      SD_BUS_ERROR_INTERACTIVE_AUTHORIZATION_REQUIRED);
+}
+
 static int on_inhibitor(sd_bus_message *reply, void *userdata, sd_bus_error *unused) {
         const sd_bus_error *error = sd_bus_message_get_error(reply);
         Logind *logind = userdata;
         int fd;
 
-        if (sd_bus_error_has_names(error, SD_BUS_ERROR_ACCESS_DENIED,
-                                   SD_BUS_ERROR_INTERACTIVE_AUTHORIZATION_REQUIRED))
-                log_warning(NULL, "logind will not delay sleep for gauged, so it may not save in time; run "
-                                  "it as root");
+        if (is_denial(error) && !logind->told_of_hook)
+                log_info(NULL, "logind does not delay sleep for gauged, as without polkit; the sleep hook "
+                               "takes over");
+
+        logind->told_of_hook |= is_denial(error);
         if (error || logind->going_down || sd_bus_message_read(reply, "h", &fd) < 0)
                 return 0;
 
@@ -90,13 +97,16 @@ static int on_properties(sd_bus_message *signal, void *logind, sd_bus_error *unu
         return 0;
 }
 
-/* "challenge" says that the machine can, and that only the permission is in doubt. */
+/* Only "na" says that the machine cannot. The rest is about permission, which root has. */
 static int on_can(sd_bus_message *reply, Logind *logind, bool *can) {
-        const char *answer;
+        const char *answer = "na";
 
-        *can = !sd_bus_message_is_method_error(reply, NULL) &&
-               sd_bus_message_read(reply, "s", &answer) >= 0 &&
-               (streq(answer, "yes") || streq(answer, "challenge"));
+        if (is_denial(sd_bus_message_get_error(reply)))
+                answer = "no";
+        else if (!sd_bus_message_is_method_error(reply, NULL))
+                (void) sd_bus_message_read(reply, "s", &answer);
+
+        *can = !streq(answer, "na") && (!streq(answer, "no") || root_action_is_available());
         logind->callbacks->changed(logind->userdata);
         return 0;
 }
@@ -219,11 +229,20 @@ CriticalAction logind_possible_action(const Logind *logind, CriticalAction wante
 }
 
 static int on_acted(sd_bus_message *reply, void *userdata, sd_bus_error *unused) {
+        const sd_bus_error *error = sd_bus_message_get_error(reply);
         Logind *logind = userdata;
 
-        if (sd_bus_message_is_method_error(reply, NULL))
-                logind->callbacks->action_failed(logind->userdata, logind->acting,
-                                                 sd_bus_message_get_error(reply));
+        if (!error)
+                return 0;
+
+        /* For a power-off there is nothing further to fall back on, whatever the cause. */
+        if ((is_denial(error) || logind->acting == CRITICAL_POWER_OFF) &&
+            root_action_request(logind->acting) >= 0)
+                log_info(NULL, "logind refuses %s (%s); asked gauged-action.service",
+                         critical_action_to_string(logind->acting), error->message ?: error->name);
+        else
+                logind->callbacks->action_failed(logind->userdata, logind->acting, error);
+
         return 0;
 }
 

@@ -1,6 +1,7 @@
 #include "daemon/worker/worker.h"
 
 #include <pthread.h>
+#include <stdatomic.h>
 
 #include "daemon/worker/gauge-private.h"
 
@@ -9,7 +10,21 @@ struct Worker {
         Mailbox *mailbox;
         GPtrArray *gauges;
         bool quitting;
+        atomic_uint awake_sec; /* since when, counted from 1; 0 while it waits for work */
 };
+
+static void rest(Worker *worker, int64_t until_usec) {
+        worker->awake_sec = 0;
+        if (now_usec() < until_usec)
+                mailbox_wait(worker->mailbox, until_usec);
+        worker->awake_sec = (unsigned) (now_usec() / USEC_PER_SEC) + 1;
+}
+
+int64_t worker_stuck_usec(Worker *worker) {
+        int64_t awake_sec = worker->awake_sec;
+
+        return awake_sec == 0 ? 0 : now_usec() - awake_sec * USEC_PER_SEC;
+}
 
 static int64_t serve_controls(Worker *worker) {
         int64_t next_usec = INT64_MAX;
@@ -51,8 +66,7 @@ static int64_t serve(Worker *worker) {
 void worker_serve_until(Worker *worker, int64_t until_usec) {
         int64_t next_usec = serve(worker);
 
-        if (now_usec() < until_usec)
-                mailbox_wait(worker->mailbox, MIN(next_usec, until_usec));
+        rest(worker, MIN(next_usec, until_usec));
 }
 
 /* Runs one procedure if any is due, and yields when the next will be. The gauges take turns. */
@@ -86,7 +100,7 @@ static void *run(void *userdata) {
                 if (worker->quitting)
                         return NULL;
 
-                mailbox_wait(worker->mailbox, MIN(poll_usec, procedure_usec));
+                rest(worker, MIN(poll_usec, procedure_usec));
         }
 }
 

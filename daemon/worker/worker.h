@@ -15,6 +15,9 @@ void worker_free(Worker *worker);
 /* What is posted here must be quick, and may run while a gauge waits in the middle of a procedure. */
 Mailbox *worker_mailbox(Worker *worker);
 
+/* For any thread: how long it has gone without getting back to its mail, to within a second. */
+int64_t worker_stuck_usec(Worker *worker);
+
 /* On the worker's thread. */
 void worker_add(Worker *worker, Gauge *gauge);
 void worker_remove(Worker *worker, Gauge *gauge);

@@ -44,10 +44,32 @@ by itself.
 *SIGTERM*, *SIGINT*
 	Save the learned parameters, flush the history and exit.
 
+# THE SERVICE
+
+_gauged.service_ runs it as the user gauged, in a sandbox that allows the I2C and
+GPIO devices, the first 1-Wire master and _/var/lib/gauged_. The configuration and
+the files that it names must be readable by that user, and outside _/home_ and _/tmp_.
+
+A file in sysfs that gauged must write needs a drop-in, such as
+_/etc/systemd/system/gauged.service.d/sysfs.conf_:
+
+```
+[Service]
+ReadWritePaths=FILE
+ExecStartPre=+/bin/chgrp gauged FILE
+ExecStartPre=+/bin/chmod g+w FILE
+```
+
+Where logind refuses the critical action, as it does without polkit,
+_gauged-action.service_ carries it out as root.
+
 # ENVIRONMENT
 
 *DBUS_SYSTEM_BUS_ADDRESS*
 	Another bus than the system's, as for a test.
+
+*RUNTIME_DIRECTORY*
+	Where to leave a request for _gauged-action.service_. The unit sets it.
 
 # EXIT STATUS
 

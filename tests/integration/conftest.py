@@ -35,7 +35,8 @@ def run_dir():
 @pytest.fixture(autouse=True)
 def environment(run_dir, monkeypatch):
     """Keeps every process off the machine's own bus, and fails the test on any sanitizer report."""
-    for name in ("NOTIFY_SOCKET", "JOURNAL_STREAM", "NO_COLOR", "LANGUAGE"):
+    for name in ("NOTIFY_SOCKET", "JOURNAL_STREAM", "RUNTIME_DIRECTORY", "WATCHDOG_USEC", "WATCHDOG_PID",
+                 "NO_COLOR", "LANGUAGE"):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", address_in(run_dir))
     monkeypatch.setenv("LC_ALL", "C.UTF-8")

@@ -4,12 +4,13 @@
 #include "clients/gaugectl/battery-json.h"
 #include "clients/gaugectl/battery-text.h"
 #include "clients/gaugectl/command.h"
+#include "clients/gaugectl/commands/probe-install.h"
 #include "clients/gaugectl/terminal.h"
 #include "common/ini.h"
 #include "common/text-file.h"
 
 static char *arg_bus, *arg_dump, *arg_chip, *arg_address, *arg_rsense, *arg_cells;
-static gboolean arg_emit_config;
+static gboolean arg_emit_config, arg_install;
 
 static const GOptionEntry options[] = {
         OPTION_TEXT("bus", &arg_bus, "BUS", "Read from /dev/i2c-1, i2c-1, 1 or sim:SOCKET"),
@@ -20,6 +21,8 @@ static const GOptionEntry options[] = {
         OPTION_TEXT("rsense", &arg_rsense, "R", "Sense resistor, such as 10mOhm"),
         OPTION_TEXT("cells", &arg_cells, "N", "Cells in series, for chips that cannot tell"),
         OPTION_FLAG("emit-config", &arg_emit_config, "Print a section for gauged.conf"),
+        OPTION_FLAG("install", &arg_install,
+                    "Make that the configuration, if there is none, and start gauged"),
         {},
 };
 
@@ -92,8 +95,8 @@ static bool reads_back(const char *line, const char *value) {
         return parsed.kind == INI_ASSIGNMENT && streq(parsed.value, value);
 }
 
-static int print_config(const char *bus_name, const ChipOptions *chip_options, const ChipInfo *info,
-                        const Reading *reading, GError **error) {
+static int describe(GString *out, const char *bus_name, const ChipOptions *chip_options,
+                    const ChipInfo *info, const Reading *reading, GError **error) {
         /* A path may hold what starts a comment. */
         g_autofree char *plain = g_strdup_printf("Bus=%s", bus_name);
         g_autofree char *quoted = g_strdup_printf("Bus=\"%s\"", bus_name);
@@ -106,42 +109,50 @@ static int print_config(const char *bus_name, const ChipOptions *chip_options, c
         g_autofree char *resistor = quantity_format(reading->sense_resistor_ohm.nano, DIMENSION_RESISTANCE);
 
         /* What is only guessed stays a comment, so that the daemon goes on warning of it. */
-        printf("[Battery main]\n%s\n%sChip=%s\nAddress=0x%02x\n", bus_line,
-               info->part_assumed ? "# Another part has the same DevName; see the warning.\n#" : "",
-               info->part, info->address);
+        g_string_append_printf(
+                out, "[Battery main]\n%s\n%sChip=%s\nAddress=0x%02x\n", bus_line,
+                info->part_assumed ? "# Another part has the same DevName; see the warning.\n#" : "",
+                info->part, info->address);
 
         if (info->sense_resistor_assumed)
-                printf("# This value is assumed. Put in the board's: all currents and capacities scale with "
-                       "it.\n"
-                       "#SenseResistor=%s\n",
-                       resistor);
+                g_string_append_printf(out,
+                                       "# This value is assumed. Put in the board's: all currents and "
+                                       "capacities scale with "
+                                       "it.\n"
+                                       "#SenseResistor=%s\n",
+                                       resistor);
         else if (!(info->capabilities & CAPABILITY_INTERNAL_SENSING) ||
                  chip_options->sense_resistor_nohm > 0)
-                printf("SenseResistor=%s\n", resistor);
+                g_string_append_printf(out, "SenseResistor=%s\n", resistor);
 
         if ((info->capabilities & CAPABILITY_UNCOUNTED_CELLS) && chip_options->series_cells > 0)
-                printf("SeriesCells=%u\n", chip_options->series_cells);
+                g_string_append_printf(out, "SeriesCells=%u\n", chip_options->series_cells);
         else if (info->capabilities & CAPABILITY_UNCOUNTED_CELLS)
-                puts("# This chip cannot count its cells.\n#SeriesCells=2");
+                g_string_append(out, "# This chip cannot count its cells.\n#SeriesCells=2\n");
 
         if (info->capabilities & CAPABILITY_LINK)
-                puts("# This chip does not charge until it is set up. Put in your cell's values.\n"
-                     "#DesignCapacity=100mAh\n"
-                     "#ChargeVoltage=4.2V\n"
-                     "#ChargeCurrent=50mA\n"
-                     "#Thermistor=3435\n"
-                     "# The GPIO line that INTb is wired to.\n"
-                     "#InterruptGpio=gpiochip0:22");
+                g_string_append(
+                        out, "# This chip does not charge until it is set up. Put in your cell's values.\n"
+                             "#DesignCapacity=100mAh\n"
+                             "#ChargeVoltage=4.2V\n"
+                             "#ChargeCurrent=50mA\n"
+                             "#Thermistor=3435\n"
+                             "# The GPIO line that INTb is wired to.\n"
+                             "#InterruptGpio=gpiochip0:22\n");
         else if (info->capabilities & CAPABILITY_HOST_MODEL)
-                puts("# This chip forgets its cell at each reset. Put in your cell's values, and gauged "
-                     "sets it up.\n"
-                     "#DesignCapacity=3000mAh\n"
-                     "#TerminationCurrent=250mA\n"
-                     "#EmptyVoltage=3.3V");
+                g_string_append(
+                        out,
+                        "# This chip forgets its cell at each reset. Put in your cell's values, and gauged "
+                        "sets it up.\n"
+                        "#DesignCapacity=3000mAh\n"
+                        "#TerminationCurrent=250mA\n"
+                        "#EmptyVoltage=3.3V\n");
 
-        puts("# The GPIO line that ALRT is wired to, by its name or as CHIP:OFFSET. Without it gauged "
-             "polls.\n"
-             "#AlertGpio=gpiochip0:17");
+        g_string_append(
+                out,
+                "# The GPIO line that ALRT is wired to, by its name or as CHIP:OFFSET. Without it gauged "
+                "polls.\n"
+                "#AlertGpio=gpiochip0:17\n");
         return 0;
 }
 
@@ -179,8 +190,9 @@ static int run(const Invocation *invocation, GError **error) {
         Reading reading = {};
         int r;
 
-        if (arg_emit_config && invocation->json)
-                return usage_error(error, "--emit-config and --json exclude each other; give one");
+        if ((arg_emit_config || arg_install) && invocation->json)
+                return usage_error(error, "%s and --json exclude each other; give one",
+                                   arg_install ? "--install" : "--emit-config");
 
         r = parse_bus_name(&bus_name, error);
         if (r < 0)
@@ -206,11 +218,17 @@ static int run(const Invocation *invocation, GError **error) {
         if (r < 0)
                 return r;
 
-        if (arg_emit_config)
-                return print_config(bus_name, &chip_options, info, &reading, error);
+        if (!arg_emit_config && !arg_install) {
+                print_reading(bus_name, bus, info, &reading, invocation->json);
+                return 0;
+        }
 
-        print_reading(bus_name, bus, info, &reading, invocation->json);
-        return 0;
+        g_autoptr(GString) config = g_string_new(NULL);
+        r = describe(config, bus_name, &chip_options, info, &reading, error);
+        if (r >= 0 && arg_emit_config)
+                fputs(config->str, stdout);
+
+        return r >= 0 && arg_install ? probe_install(config->str, error) : r;
 }
 
 const Command command_probe = {

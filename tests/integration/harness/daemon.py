@@ -56,7 +56,7 @@ class Daemon:
         self.config_path.write_bytes(text if isinstance(text, bytes) else text.encode())
 
     def start(self):
-        self._receive()
+        self.notified()
         self.notifications.clear()
         with self._log_path.open("ab") as log:
             self.process = subprocess.Popen(self._command, stderr=log, env={**os.environ, **self._env})
@@ -65,7 +65,7 @@ class Daemon:
     def reload(self, text=None):
         if text is not None:
             self.configure(text)
-        self._receive()
+        self.notified()
         self.notifications.clear()
         self.process.send_signal(signal.SIGHUP)
         self._wait_for_notification("READY=1")
@@ -96,7 +96,7 @@ class Daemon:
             self._notify.close()
             print(f"gauged's log:\n{self.log}")
 
-    def _receive(self):
+    def notified(self):
         try:
             while True:
                 self.notifications += self._notify.recv(4096).decode().splitlines()
@@ -104,8 +104,8 @@ class Daemon:
             return self.notifications
 
     def _wait_for_notification(self, line):
-        wait_until(lambda: line in self._receive() or self.process.poll() is not None, line)
-        assert line in self._receive(), f"gauged exited with {self.process.returncode}:\n{self.log}"
+        wait_until(lambda: line in self.notified() or self.process.poll() is not None, line)
+        assert line in self.notified(), f"gauged exited with {self.process.returncode}:\n{self.log}"
 
     @property
     def log(self):
