@@ -33,7 +33,8 @@ def test_sixteen_batteries_of_every_part(daemon, simulator, gaugectl):
         gauged.wait_for(name, Present=True)
 
     batteries = gaugectl.json("status")["batteries"]
-    assert {b["name"]: {key: b[key] for key in wanted["pack0"]} for b in batteries} == wanted
+    assert {b["name"]: {key: b[key] for key in wanted["pack0"]}
+            for b in batteries if not b["case_of"]} == wanted
     for name, values in wanted.items():
         assert len(gauged.log_lines(f"{name}: found ")) == 1
         assert gaugectl.json("history", name)["samples"][-1]["current_a"] == values["current_a"]
