@@ -11,6 +11,8 @@ DEMO_PACKAGES=(dbus-daemon)
 TEST_PACKAGES=(dbus-daemon gir1.2-umockdev-1.0 python3-gi python3-pytest python3-pytest-xdist systemd umockdev)
 # The stock daemon and clients that gauged's UPower service is compared with.
 TEST_PACKAGES+=(upower)
+# To try the completion in.
+TEST_PACKAGES+=(zsh)
 LINT_PACKAGES=(clang-format clang-tidy flake8 mypy shellcheck)
 # To make and boot the guest.
 GUEST_HOST_PACKAGES=(cpio e2fsprogs kmod libelf1 make mmdebstrap qemu-system-x86 xz-utils)
