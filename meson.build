@@ -17,6 +17,8 @@ endif
 add_project_arguments(
   '-D_GNU_SOURCE',
   '-D_FILE_OFFSET_BITS=64',
+  # The libraries may be built without it, so no time_t, timespec or stat may be passed to any but libc.
+  '-D_TIME_BITS=64',
   '-DGAUGED_VERSION="@0@"'.format(meson.project_version()),
   cc.get_supported_arguments(
     '-Wdouble-promotion',

@@ -1,6 +1,7 @@
 /* controller.h on libgpiod 1.6. */
 
 #include <gpiod.h>
+#include <linux/gpio.h>
 
 #include "daemon/gpio/controller.h"
 
@@ -61,11 +62,11 @@ int controller_describe_line(Controller *controller, unsigned offset, char **ret
         return 0;
 }
 
+/* Not by libgpiod: its event holds a timespec, which on a 32-bit system may be smaller than ours. */
 static int gpio_consume(Line *base) {
-        struct gpiod_line_event events[EVENTS_MAX];
+        struct gpioevent_data events[EVENTS_MAX];
 
-        return gpiod_line_event_read_multiple(((GpioLine *) base)->line, events, EVENTS_MAX) < 0 ? -errno
-                                                                                                 : 0;
+        return read(base->fd, events, sizeof(events)) < 0 ? -errno : 0;
 }
 
 static int gpio_level(Line *base) {

@@ -1,6 +1,7 @@
 test_support = static_library('test-support', 'memory-bus.c', dependencies: chips)
 
-foreach name : ['alerts', 'chip', 'conversions', 'coordinator', 'estimate', 'history', 'journal', 'quantity', 'warning']
+foreach name : ['alerts', 'chip', 'conversions', 'coordinator', 'estimate', 'history', 'journal',
+                'portability', 'quantity', 'warning']
   test(
     name,
     executable('test-' + name, 'test-' + name + '.c', link_with: test_support, dependencies: daemon_core),

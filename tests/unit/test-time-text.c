@@ -44,6 +44,25 @@ static void test_day_without_midnight(void) {
         assert_moment("2026-03-08", 1772946000);
 }
 
+static void test_past_2038(void) {
+        static const struct {
+                const char *text;
+                int64_t seconds;
+        } cases[] = {
+                { "2038-01-19 04:14:08", INT64_C(2147483648) },
+                { "2040-07-01 12:00:00", INT64_C(2224749600) },
+                { "2110-01-01 01:00:00", INT64_C(4417977600) },
+        };
+
+        g_setenv("TZ", BERLIN, TRUE);
+        for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+                g_autofree char *text = time_format(cases[i].seconds * USEC_PER_SEC);
+
+                g_assert_cmpstr(text, ==, cases[i].text);
+                assert_moment(cases[i].text, cases[i].seconds);
+        }
+}
+
 static void test_refused(void) {
         static const char *const cases[][2] = {
                 { "03/04/2026", "2026-04-03 or 2026-03-04" },
@@ -72,6 +91,7 @@ int main(int argc, char **argv) {
         g_test_init(&argc, &argv, NULL);
         g_test_add_func("/time/accepted", test_accepted);
         g_test_add_func("/time/day-without-midnight", test_day_without_midnight);
+        g_test_add_func("/time/past-2038", test_past_2038);
         g_test_add_func("/time/refused", test_refused);
         return g_test_run();
 }
