@@ -57,8 +57,10 @@ if get_option('simulator')
   subdir('simulator')
 endif
 subdir('systemd')
+subdir('completion')
 if get_option('docs')
   subdir('docs')
+  subdir('examples')
 endif
 if get_option('tests')
   subdir('tests')

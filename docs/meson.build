@@ -1,3 +1,23 @@
+# Laid out as in the source, so that the links between pages hold.
+doc_dir = get_option('datadir') / 'doc/gauged'
+
+install_data('../README.md', install_dir: doc_dir)
+install_subdir(
+  '.',
+  install_dir: doc_dir / 'docs',
+  strip_directory: true,
+  exclude_files: ['dbus-reference.py', 'meson.build'],
+)
+
+custom_target(
+  input: interface_xml,
+  output: 'dbus-reference.md',
+  command: [find_program('dbus-reference.py'), '@INPUT@'],
+  capture: true,
+  install: true,
+  install_dir: doc_dir / 'docs',
+)
+
 scdoc = find_program('scdoc', native: true, required: false)
 
 if scdoc.found()
