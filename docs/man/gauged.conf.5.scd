@@ -16,7 +16,7 @@ SenseResistor=10mOhm
 
 # DESCRIPTION
 
-*gaugectl probe --emit-config* writes a first file, and *gauged --check-config*
+*gaugectl probe --install* writes a first file, and *gauged --check-config*
 checks one.
 
 Sections, keys and words match in any letter case. A comment starts with *#*, *;*
