@@ -41,6 +41,7 @@ extern const Command command_alert;
 extern const Command command_auth;
 extern const Command command_backup;
 extern const Command command_charge;
+extern const Command command_doctor;
 extern const Command command_estimate;
 extern const Command command_events;
 extern const Command command_group;

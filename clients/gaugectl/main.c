@@ -36,6 +36,7 @@ static const Command program = {
                         &command_link,
                         &command_auth,
                         &command_probe,
+                        &command_doctor,
                         &command_address,
                         NULL,
                 },

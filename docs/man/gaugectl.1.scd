@@ -42,9 +42,11 @@ gaugectl - show and manage the batteries that gauged looks after, or read a fuel
 
 *gaugectl probe* (*--bus* _BUS_ | *--dump* _FILE_) [_OPTION_...]
 
+*gaugectl doctor* [*--bus* _BUS_] [*--report* [_FILE_]] [_OPTION_...]
+
 # DESCRIPTION
 
-*gaugectl* asks *gauged*(8) over the system bus; only *probe*, *address* and *metrics* work without it.
+*gaugectl* asks *gauged*(8) over the system bus; only *probe*, *doctor*, *address* and *metrics* work without it.
 With no command it runs *status*.
 
 _NAME_ is a battery's name in *gauged.conf*(5), in any letter case. Without it,
@@ -466,6 +468,60 @@ sense resistor was assumed, go to standard error.
 	forgets its cell at each reset, the cell's values are there as comments to
 	fill in. Not with *--json*.
 
+*--install*
+	Write that section to /etc/gauged/gauged.conf if there is no such file, and
+	reload or start the service. Not with *--json*.
+
+## doctor
+
+Name what is wrong with the set-up, each with its cause and remedy. It writes
+to no chip. While the daemon serves any battery, *doctor* asks it and opens no
+bus. Otherwise it reads the chips itself, but for those on a bus where one was
+shut down; that needs read access to the state directory, so run it as root.
+
+Each finding has an id:
+
+*config*, *no-battery*, *config-differs*
+	The file is wrong, names no battery, or names others than the daemon has.
+
+*i2c-dev*, *no-adapter*, *permission*, *kernel-driver*, *no-answer*
+	The module is not loaded, the adapter is missing or may not be opened, a
+	driver holds the address, or nothing is at it.
+
+*unknown-chip*, *pack-config*
+	DevName is unknown or not that of *Chip=*; PackCfg does not fit the wiring.
+
+*sense-resistor-assumed*, *sense-resistor-implausible*
+	Nothing gives the value; or it is below 0.25 mOhm, is 1 Ohm, contradicts the
+	pack's nRSense, or the current is at the end of its range.
+
+*default-capacity*
+	The gauge has the factory's capacity, and no model is configured.
+
+*line-busy*, *line-stuck*, *line-noisy*
+	Another program has the ALRT line, it stays low, or it falls too often.
+
+*upower*, *clock*, *database*
+	Another program owns org.freedesktop.UPower; the clock is before 2026 or a
+	day behind the database; the database cannot be written.
+
+*bus*, *chip*, *battery*, *line*, *daemon*, *not-examined*
+	Any other failure of these, and what could not be looked at.
+
+*--config* _FILE_, *--state-dir* _DIR_
+	As for *gauged*(8), with the same defaults.
+
+*--bus* _BUS_
+	Examine the first chip at 0x36, 0x76, 0x32, 0x72 or 0x0d, in place of those
+	configured.
+
+*--report* [_FILE_]
+	Write versions, the configuration without its comments, the findings, the
+	last 50 events, 100 lines of the log and the registers to _FILE_ or standard
+	output. It holds serial numbers, but no secrets, authentication pairs or
+	link data. *probe --dump* reads the report of one battery as it is; of
+	several, cut out one section "Registers of _NAME_".
+
 # TIMES
 
 A _TIME_ is a duration ago (90m, 12h, 7d), *now*, or a date, a time of day or
@@ -657,6 +713,9 @@ Each has *name*, and what applies of:
 	*verdict* (projected, reached, no-decline or too-little-data), and the
 	projected *cycles* and *time*.
 
+*doctor* prints {"daemon", "examined", "findings", "notes"}; a finding has *id*,
+*battery*, *cause* and *remedy*.
+
 *backup* prints {"file", "bytes"}. *metrics* has no JSON.
 
 ## Alerts
@@ -710,7 +769,7 @@ set, in a form that *import* does not read.
 # EXIT STATUS
 
 0 when done, 1 on failure (output that could not be written included), 2 for
-wrong usage. *auth verify* adds 3 and 4.
+wrong usage. *auth verify* adds 3 and 4. *doctor* gives 1 if it has a finding.
 
 # EXAMPLES
 

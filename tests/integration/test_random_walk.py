@@ -45,6 +45,7 @@ COMMANDS = f"""
     address --bus none --to 0x76; alert main --charge-low 10%; auth verify main; auth enroll main --count 1;
     auth secret generate main --seed {SEED}; auth secret clear main; auth secret lock main --confirm=yes;
     backup copy.db; charge main --limit 80%; estimate main; events; group; health main; history main;
+    doctor --config daemon0/gauged.conf --state-dir daemon0/state --report report.txt;
     inspect main; learned save main; link status main; lifelog main; metrics; nv show --battery main;
     nv commit --battery main settings.nv; nv commit --battery main settings.nv --dry-run;
     nv lock --battery main 1; power reset main; power shutdown main;

@@ -4,6 +4,8 @@
 #include <stdio.h>
 
 #define READ_TIMEOUT_MSEC (120 * 1000)
+#define TABLE_WORDS 0x100
+#define ROW_WORDS 8
 
 int register_view_open(RegisterView *view, const char *name, const GDBusInterfaceInfo *interface,
                        const char *feature, GError **error) {
@@ -96,4 +98,32 @@ void register_print(const RegisterView *view, const char *mark, uint16_t address
                 entry ? catalog_describe(entry, word, view->sense_resistor_nohm) : g_strdup("");
 
         printf("%s%03Xh  %-17s 0x%04x%s%s\n", mark, address, name, word, *meaning ? "  " : "", meaning);
+}
+
+static void append_dump_table(GString *out, const Image *image, unsigned first) {
+        if (!memchr(image->known + first, true, TABLE_WORDS))
+                return;
+
+        g_string_append(out, "     0,8  1,9  2,a  3,b  4,c  5,d  6,e  7,f");
+        for (unsigned i = 0; i < TABLE_WORDS; i++) {
+                if (i % ROW_WORDS == 0)
+                        g_string_append_printf(out, "\n%02x:", i);
+
+                if (image->known[first + i])
+                        g_string_append_printf(out, " %04x", image->words[first + i]);
+                else
+                        g_string_append(out, " XXXX");
+        }
+        g_string_append_c(out, '\n');
+}
+
+char *register_dump_format(const char *chip, int64_t sense_resistor_nohm, const Image *image) {
+        GString *out = g_string_new(NULL);
+
+        g_string_printf(out, "# %s, with a sense resistor of %g mOhm\n", chip,
+                        (double) sense_resistor_nohm / MILLI);
+        for (unsigned first = 0; first < REGISTER_COUNT; first += TABLE_WORDS)
+                append_dump_table(out, image, first);
+
+        return g_string_free(out, FALSE);
 }

@@ -32,3 +32,6 @@ JsonObject *register_to_json(const RegisterView *view, uint16_t address, uint16_
 
 /* A line: 'mark', the address, the name, the word and what it means. */
 void register_print(const RegisterView *view, const char *mark, uint16_t address, uint16_t word);
+
+/* As i2cdump prints it, for 'gaugectl probe --dump'. */
+char *register_dump_format(const char *chip, int64_t sense_resistor_nohm, const Image *image);

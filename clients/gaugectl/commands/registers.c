@@ -4,9 +4,6 @@
 #include "clients/gaugectl/commands/registers-view.h"
 #include "common/quantity.h"
 
-#define TABLE_WORDS 0x100
-#define ROW_WORDS 8
-
 enum {
         LAYOUT_TABLE,
         LAYOUT_JSON,
@@ -26,28 +23,10 @@ static int open_registers(RegisterView *view, GError **error) {
         return register_view_open(view, arg_battery, gauged_registers_interface_info(), "registers", error);
 }
 
-static void print_dump_table(const Image *image, unsigned first) {
-        if (!memchr(image->known + first, true, TABLE_WORDS))
-                return;
-
-        fputs("     0,8  1,9  2,a  3,b  4,c  5,d  6,e  7,f", stdout);
-        for (unsigned i = 0; i < TABLE_WORDS; i++) {
-                if (i % ROW_WORDS == 0)
-                        printf("\n%02x:", i);
-
-                if (image->known[first + i])
-                        printf(" %04x", image->words[first + i]);
-                else
-                        fputs(" XXXX", stdout);
-        }
-        putchar('\n');
-}
-
 static void print_dump(const RegisterView *view) {
-        printf("# %s, with a sense resistor of %g mOhm\n", view->chip,
-               (double) view->sense_resistor_nohm / MILLI);
-        for (unsigned first = 0; first < REGISTER_COUNT; first += TABLE_WORDS)
-                print_dump_table(&view->image, first);
+        g_autofree char *text = register_dump_format(view->chip, view->sense_resistor_nohm, &view->image);
+
+        fputs(text, stdout);
 }
 
 /* Appends the addresses of those named, or of all that are documented. */
