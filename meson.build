@@ -21,7 +21,6 @@ add_project_arguments(
   '-D_TIME_BITS=64',
   '-DGAUGED_VERSION="@0@"'.format(meson.project_version()),
   cc.get_supported_arguments(
-    '-Wdouble-promotion',
     '-Wduplicated-cond',
     '-Wformat=2',
     '-Wimplicit-fallthrough',
@@ -38,6 +37,11 @@ add_project_arguments(
   ),
   language: 'c',
 )
+
+# clang would give this warning for every NAN, which is a float.
+if cc.get_id() == 'gcc'
+  add_project_arguments('-Wdouble-promotion', language: 'c')
+endif
 
 # Headers are included by their path from here: "common/quantity.h".
 root_include = include_directories('.')
