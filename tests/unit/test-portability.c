@@ -2,7 +2,6 @@
  * this where they are so. Moments are from GNU date. */
 
 #include <fcntl.h>
-#include <glib/gstdio.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
 
@@ -42,16 +41,27 @@ static void take_only_time(void *userdata, const Answer *answer, const GError *e
         *(int64_t *) userdata = g_array_index(answer->rows, Sample, 0).time_ms;
 }
 
-static Store *open_store(Mailbox *mailbox) {
+static Store *open_store(const char *directory, Mailbox *mailbox) {
         Store *store;
 
-        g_assert_cmpint(g_mkdir_with_parents(g_get_user_data_dir(), 0700), ==, 0);
-        g_assert_cmpint(store_new(g_get_user_data_dir(), mailbox, refuse_problem, NULL, &store), ==, 0);
+        g_assert_cmpint(store_new(directory, mailbox, refuse_problem, NULL, &store), ==, 0);
         store_place_pack(store, "main", "pack", "max17201");
         return store;
 }
 
+static void remove_directory(const char *path) {
+        g_autoptr(GDir) directory = g_dir_open(path, 0, NULL);
+
+        for (const char *name; (name = g_dir_read_name(directory));) {
+                g_autofree char *file = g_build_filename(path, name, NULL);
+
+                g_assert_no_errno(unlink(file));
+        }
+        g_assert_no_errno(rmdir(path));
+}
+
 static void test_store(const void *now_sec) {
+        g_autofree char *directory = g_dir_make_tmp(NULL, NULL);
         g_autoptr(Mailbox) mailbox = NULL;
         int64_t time_ms = 0;
 
@@ -59,7 +69,7 @@ static void test_store(const void *now_sec) {
         g_assert_cmpint(mailbox_new(&mailbox), ==, 0);
 
         /* Of an hour and of a minute ago. */
-        Store *store = open_store(mailbox);
+        Store *store = open_store(directory, mailbox);
         for (int age_sec = 3600; age_sec >= 60; age_sec /= 60) {
                 Sample sample = sample_from_reading(&(Reading){ .current_a = value_of(UNIT) },
                                                     (UPTIME_SEC - age_sec) * 1000, 1, false);
@@ -68,13 +78,14 @@ static void test_store(const void *now_sec) {
         }
         store_free(store);
 
-        store = open_store(mailbox);
+        store = open_store(directory, mailbox);
         store_query(store, "main",
                     &(Query){ TOPIC_SAMPLES, (wall_clock_sec - 120) * USEC_PER_SEC,
                               wall_clock_sec * USEC_PER_SEC },
                     take_only_time, &time_ms);
         store_free(store);
         mailbox_dispatch(mailbox);
+        remove_directory(directory);
 
         g_assert_cmpint(time_ms, ==, (wall_clock_sec - 60) * 1000);
         wall_clock_sec = 0;
@@ -150,7 +161,7 @@ static void test_high_bytes(void) {
 }
 
 int main(int argc, char **argv) {
-        g_test_init(&argc, &argv, G_TEST_OPTION_ISOLATE_DIRS, NULL);
+        g_test_init(&argc, &argv, NULL);
         g_test_add_data_func("/time/store-in-2040", &(int64_t){ YEAR_2040 }, test_store);
         g_test_add_data_func("/time/store-in-2110", &(int64_t){ YEAR_2110 }, test_store);
         g_test_add_func("/time/file", test_file_time);
