@@ -17,7 +17,7 @@ static const struct {
         uint16_t design_cap, n_design_cap;
 } factory_capacities[] = {
         { 0x0bb8, 0x0000 }, /* MAX1720x, MAX1726x, MAX20357 */
-        { 0x0d48, 0x0000 }, /* MAX1730x */
+        { 0x1a90, 0x0000 }, /* MAX1730x */
         { 0x0d48, 0x2a83 }, /* MAX17332 */
 };
 

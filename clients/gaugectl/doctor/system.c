@@ -8,6 +8,7 @@
 #include "clients/gaugectl/doctor/doctor.h"
 #include "common/dbus-names.h"
 #include "common/paths.h"
+#include "daemon/clock.h"
 
 #define SERVICE_USER "gauged"
 #define UPOWER_NAME "org.freedesktop.UPower"
@@ -84,14 +85,14 @@ void doctor_check_clock(Doctor *doctor) {
         static const char remedy[] = "Run 'timedatectl set-ntp true', or fit a real-time clock; until then "
                                      "the history's dates are wrong";
         g_autofree char *database = g_build_filename(doctor->state_directory, DATABASE_NAME, NULL);
-        g_autoptr(GDateTime) now = g_date_time_new_now_utc();
+        int64_t usec = clock_usec(CLOCK_REALTIME);
+        g_autoptr(GDateTime) now = g_date_time_new_from_unix_utc(usec / USEC_PER_SEC);
         g_autofree char *date = g_date_time_format(now, "%F");
-        int64_t now_usec = g_get_real_time();
         struct stat status;
 
-        if (now_usec < EARLIEST_USEC)
+        if (usec < EARLIEST_USEC)
                 doctor_find(doctor, "clock", NULL, remedy, "The clock is not set: it says %s", date);
-        else if (stat(database, &status) >= 0 && status.st_mtime > (now_usec + USEC_PER_DAY) / USEC_PER_SEC)
+        else if (stat(database, &status) >= 0 && status.st_mtime > (usec + USEC_PER_DAY) / USEC_PER_SEC)
                 doctor_find(doctor, "clock", NULL, remedy,
                             "The clock says %s, which is before %s was last written", date, database);
 }
