@@ -90,5 +90,5 @@ def check_user_reads_and_is_refused():
 
     before = gaugectl("alert", "main")
     refused = attempt("gaugectl", "alert", "main", "--charge-low=10%", user=USER)
-    assert refused.returncode == 1 and "root" in refused.stderr, refused.stderr
+    assert refused.returncode == 1 and "sudo" in refused.stderr, refused.stderr
     assert gaugectl("alert", "main") == before
