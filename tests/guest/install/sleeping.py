@@ -22,14 +22,14 @@ ChargerOnline=dbus
 WITNESS = f"""#!/bin/sh
 [ "$1" = pre ] || exit 0
 for _ in $(seq 30); do
-    [ $((0x$({PEEK} | sed s/^0x//) & {PAR_EN})) = 0 ] && exec touch /run/handed-back
+    [ $((0x$({PEEK} | cut -d' ' -f2) & {PAR_EN})) = 0 ] && exec touch /run/handed-back
     sleep 0.5
 done
 """
 
 
-def is_coordinated(word):
-    return bool(int(word, 16) & PAR_EN)
+def is_coordinated(answer):
+    return bool(int(answer.removeprefix("ok "), 16) & PAR_EN)
 
 
 def wait_until_coordinated():

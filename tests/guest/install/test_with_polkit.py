@@ -99,7 +99,7 @@ def test_bus_starts_the_service():
     drop_in("gauged.service", "WatchdogSec=8s")
     run("systemctl", "stop", "gauged")
 
-    assert gaugectl("status", user=USER)["batteries"][0]["name"] == "main"
+    run("busctl", "call", NAME, "/org/gauged/Gauged1", "org.freedesktop.DBus.Peer", "Ping", user=USER)
     wait_until(lambda: service("ActiveState") == "active", "the service")
 
 
