@@ -51,7 +51,7 @@ def moment(text, *matches):
     return int(entry["__MONOTONIC_TIMESTAMP"])
 
 
-def suspend():
+def suspend(*command):
     """Return whether the packs were handed back while logind waited, rather than later by the hook."""
     start_group()
     write("/usr/lib/systemd/system-sleep/witness", WITNESS, 0o755)
@@ -60,8 +60,7 @@ def suspend():
     Path("/sys/power/pm_test").write_text("freezer")
     Path("/sys/module/suspend/parameters/pm_test_delay").write_text("1")
 
-    run("busctl", "call", "org.freedesktop.login1", "/org/freedesktop/login1",
-        "org.freedesktop.login1.Manager", "Suspend", "b", "false")
+    run(*command)
     wait_until(lambda: "suspend exit" in run("dmesg"), "the guest to sleep and wake", timeout=90)
     wait_until_coordinated()
 

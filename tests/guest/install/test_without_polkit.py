@@ -37,4 +37,5 @@ def test_purge_deletes_the_history():
 
 def test_hook_hands_over_before_sleep():
     install("gauged", "gauged-sim")
-    assert not sleeping.suspend()
+    # Past logind, whose signal gauged often answers in time even though nobody waits for it.
+    assert not sleeping.suspend("systemctl", "start", "systemd-suspend.service")
