@@ -4,6 +4,8 @@
 #include <systemd/sd-daemon.h>
 
 #include "common/paths.h"
+#include "common/text-file.h"
+#include "daemon/leftovers.h"
 #include "daemon/log.h"
 #include "daemon/manager.h"
 #include "daemon/restore.h"
@@ -46,16 +48,40 @@ static int parse_arguments(int argc, char **argv) {
         return -EINVAL;
 }
 
-static int load_config(Config **ret) {
-        g_autoptr(GError) error = NULL;
+typedef enum Purpose {
+        FOR_RUNNING,
+        FOR_CHECKING,
+        FOR_RESTORING,
+} Purpose;
+
+static int read_config(Purpose purpose, Config **ret, GError **error) {
+        g_auto(GStrv) lines = purpose == FOR_RESTORING ? leftovers_config() : NULL;
+        int r = 0;
 
         /* Just installed, the daemon has no file yet. One that is asked for by name must exist. */
-        if (!arg_config && !g_file_test(config_path(), G_FILE_TEST_EXISTS))
-                *ret = config_new();
-        else if (config_load(config_path(), ret, &error) < 0) {
+        if (!lines && !arg_config && !g_file_test(config_path(), G_FILE_TEST_EXISTS))
+                lines = g_new0(char *, 1);
+        if (!lines)
+                r = text_file_read_lines(config_path(), TEXT_FILE_SIZE_MAX, &lines, error);
+
+        g_auto(GStrv) to_cut_up = g_strdupv(lines);
+        if (r >= 0)
+                r = config_parse(config_path(), to_cut_up, ret, error);
+        if (r >= 0 && purpose == FOR_RUNNING)
+                leftovers_keep_config(lines);
+
+        return r;
+}
+
+static int load_config(Purpose purpose, Config **ret) {
+        g_autoptr(GError) error = NULL;
+
+        if (read_config(purpose, ret, &error) < 0) {
                 log_error(NULL, "%s", error->message);
                 return -EINVAL;
         }
+        if (purpose == FOR_RESTORING)
+                return 0;
 
         for (unsigned i = 0; i < (*ret)->warnings->len; i++)
                 log_warning(NULL, "%s", (const char *) (*ret)->warnings->pdata[i]);
@@ -74,7 +100,7 @@ static int on_hangup(sd_event_source *source, const struct signalfd_siginfo *inf
 
         sd_notifyf(false, "RELOADING=1\nMONOTONIC_USEC=%" G_GINT64_FORMAT, now_usec());
 
-        if (load_config(&config) < 0)
+        if (load_config(FOR_RUNNING, &config) < 0)
                 log_warning(NULL, "Keeping the old settings");
         else {
                 manager_reconfigure(manager, config);
@@ -105,7 +131,7 @@ static int run(void) {
 
         block_signals();
 
-        int r = load_config(&config);
+        int r = load_config(FOR_RUNNING, &config);
         if (r < 0)
                 return r;
 
@@ -135,7 +161,7 @@ static int run(void) {
 static int check_config(void) {
         g_autoptr(Config) config = NULL;
 
-        int r = load_config(&config);
+        int r = load_config(FOR_CHECKING, &config);
         if (r < 0)
                 return r;
 
@@ -147,7 +173,7 @@ static int check_config(void) {
 static int restore(void) {
         g_autoptr(Config) config = NULL;
 
-        int r = load_config(&config);
+        int r = load_config(FOR_RESTORING, &config);
         return r < 0 ? r : restore_chips(config, arg_state_directory ?: GAUGED_STATE_DIRECTORY);
 }
 

@@ -52,6 +52,7 @@ daemon_core = declare_dependency(
     'config/parser.c',
     'dock.c',
     'event.c',
+    'leftovers.c',
     'log.c',
     'mailbox.c',
     'manager.c',

@@ -4,6 +4,7 @@
 
 #include "chips/upkeep.h"
 #include "common/dbus-names.h"
+#include "daemon/leftovers.h"
 #include "daemon/log.h"
 #include "daemon/quiet.h"
 
@@ -33,12 +34,12 @@ static int restore_chip(const BatteryConfig *config) {
 }
 
 int restore_chips(const Config *config, const char *state_directory) {
-        int result = 0;
-
         if (daemon_is_running()) {
                 log_error(NULL, "gauged is running, and puts things back by itself; stop it first");
                 return -EBUSY;
         }
+
+        int result = leftovers_restore_files();
 
         for (unsigned i = 0; i < config->batteries->len; i++) {
                 const BatteryConfig *battery = config->batteries->pdata[i];

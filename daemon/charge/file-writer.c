@@ -1,9 +1,9 @@
 #include "daemon/charge/file-writer.h"
 
-#include <fcntl.h>
 #include <stdatomic.h>
 
 #include "daemon/clock.h"
+#include "daemon/leftovers.h"
 #include "daemon/log.h"
 #include "daemon/mailbox.h"
 #include "daemon/thread.h"
@@ -18,12 +18,6 @@ struct FileWriter {
         atomic_int wanted; /* only the latest counts */
         atomic_bool quitting;
 };
-
-static int write_text(const char *path, const char *text) {
-        _cleanup_(closep) int fd = open(path, O_WRONLY | O_TRUNC | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
-
-        return fd < 0 || write(fd, text, strlen(text)) < 0 ? -errno : 0;
-}
 
 static void *run(void *userdata) {
         FileWriter *writer = userdata;
@@ -41,10 +35,10 @@ static void *run(void *userdata) {
                         continue;
 
                 if (written == NOTHING && !original)
-                        g_file_get_contents(writer->path, &original, NULL, NULL);
+                        original = leftovers_keep_original(writer->path);
 
                 g_autofree char *text = g_strdup_printf("%d\n", wanted);
-                r = write_text(writer->path, text);
+                r = write_in_place(writer->path, text);
                 if (r >= 0)
                         written = wanted;
                 else if (r != former)
@@ -54,7 +48,7 @@ static void *run(void *userdata) {
         }
 
         if (written != NOTHING && original)
-                write_text(writer->path, original);
+                leftovers_restore_file(writer->path, original);
         return NULL;
 }
 

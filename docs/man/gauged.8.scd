@@ -69,7 +69,9 @@ _gauged-action.service_ carries it out as root.
 	Another bus than the system's, as for a test.
 
 *RUNTIME_DIRECTORY*
-	Where to leave a request for _gauged-action.service_. The unit sets it.
+	Where to keep what *--restore* needs after a crash: the configuration in force,
+	and what external files held. A request for _gauged-action.service_ goes there
+	too. The unit sets it.
 
 # EXIT STATUS
 

@@ -1,7 +1,9 @@
 """What gauged tells its service manager, and what it does where logind refuses it."""
 
+import os
 import re
 import signal
+import subprocess
 
 from harness.daemon import NAME, ROOT, config, section, simulated
 from harness.dock import LINK
@@ -56,6 +58,22 @@ def test_sleep_hook_hands_back_before_it_returns(dock):
     assert device.byte(0x3C) & 0x0C == 0
     device.gauged.call(ROOT, f"{NAME}.Manager", "PrepareForSleep", "b", False)
     wait_until(lambda: device.byte(0x3C) & 0x0C == 0x04)
+
+
+def test_restore_goes_by_what_was_running(daemon, simulator, binaries, run_dir):
+    environment = {"RUNTIME_DIRECTORY": str(run_dir)}
+    charger = run_dir / "constant_charge_current"
+    charger.write_text("123\n")
+    bud, pack = simulator("max20357"), simulator("max17301", speed=1)
+    gauged = daemon(config(simulated(bud, Chip="max20357", Watchdog="hard"),
+                           simulated(pack, "pack", ChargeCurrentFile=charger)), environment)
+    wait_until(lambda: bud.command("peek-main 3c") != "00" and charger.read_text() not in ("123\n", ""))
+
+    gauged.reload("[Battery main]\nBus=nowhere\n")
+    gauged.kill()
+    subprocess.run([binaries.gauged, "--restore", "--config", gauged.config_path, "--state-dir",
+                    gauged.state_dir], env=os.environ | environment, check=True)
+    assert int(bud.command("peek-main 3c"), 16) & 0x0C == 0 and charger.read_text() == "123\n"
 
 
 def test_catalog_explains_every_message_id():
