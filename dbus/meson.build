@@ -18,7 +18,11 @@ interface_xml = files(
 )
 
 install_data(interface_xml, install_dir: get_option('datadir') / 'dbus-1/interfaces')
-install_data('org.gauged.Gauged1.conf', 'org.gauged.UPower.conf', install_dir: get_option('datadir') / 'dbus-1/system.d')
+install_data(
+  'org.gauged.Gauged1.conf',
+  get_option('upower') ? 'org.gauged.UPower.conf' : [],
+  install_dir: get_option('datadir') / 'dbus-1/system.d',
+)
 install_data('org.gauged.Gauged1.service', install_dir: get_option('datadir') / 'dbus-1/system-services')
 install_data('60-gauged.rules', install_dir: get_option('datadir') / 'polkit-1/rules.d')
 install_data('org.gauged.policy', install_dir: get_option('datadir') / 'polkit-1/actions')

@@ -21,7 +21,11 @@ custom_target(
 scdoc = find_program('scdoc', native: true, required: false)
 
 if scdoc.found()
-  foreach page : ['gauged.8', 'gauged.conf.5', 'gaugectl.1', 'gauged-indicator.1', 'gauged-sim.1']
+  pages = ['gauged.8', 'gauged.conf.5', 'gaugectl.1']
+  pages += get_option('indicator') ? ['gauged-indicator.1'] : []
+  pages += get_option('simulator') ? ['gauged-sim.1'] : []
+
+  foreach page : pages
     custom_target(
       input: 'man' / page + '.scd',
       output: page,

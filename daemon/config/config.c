@@ -35,6 +35,14 @@ static const Section sections[] = {
         {},
 };
 
+/* Here, so that what reads the configuration need not link the store. */
+const StoreSettings store_default_settings = {
+        .flush_interval_usec = 30 * USEC_PER_MINUTE,
+        .retention_usec = 20 * 365 * USEC_PER_DAY,
+        .raw_retention_usec = 30 * USEC_PER_DAY,
+        .max_size = 200 * UNIT,
+};
+
 Config *config_new(void) {
         Config *config = g_new(Config, 1);
 

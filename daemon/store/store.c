@@ -9,13 +9,6 @@
 /* However urgent: an SD card wears. */
 #define FLUSH_SPACING_USEC (10 * USEC_PER_SEC)
 
-const StoreSettings store_default_settings = {
-        .flush_interval_usec = 30 * USEC_PER_MINUTE,
-        .retention_usec = 20 * 365 * USEC_PER_DAY,
-        .raw_retention_usec = 30 * USEC_PER_DAY,
-        .max_size = 200 * UNIT,
-};
-
 struct StoreTicket {
         Store *store;
         StoreMode mode;

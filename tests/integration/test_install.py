@@ -10,8 +10,8 @@ from harness.paths import SOURCE
 def test_install_into_destdir(binaries, tmp_path, monkeypatch):
     # "meson test" builds only the programs, and a full rebuild could replace them under other tests.
     pages = {path.stem for path in SOURCE.glob("docs/man/*.scd") if shutil.which("scdoc")}
-    if pages:
-        subprocess.run(["ninja", "-C", binaries.build_dir, *(f"docs/{page}" for page in pages)], check=True)
+    targets = [f"docs/{page}" for page in (*pages, "dbus-reference.md")]
+    subprocess.run(["ninja", "-C", binaries.build_dir, *targets], check=True)
 
     monkeypatch.setenv("DESTDIR", str(tmp_path))
     subprocess.run(["meson", "install", "-C", binaries.build_dir, "--no-rebuild", "--quiet"], check=True)
