@@ -98,7 +98,7 @@ static const char *decimal_scan(const char *p, Decimal *ret) {
 
         if (*p == '.' || *p == ',')
                 for (p++; g_ascii_isdigit(*p); p++, fraction_digits++)
-                        if (d.places < 9 && d.digits < INT64_MAX / 1000) {
+                        if (d.places < 9 && d.digits <= (INT64_MAX - (*p - '0')) / 10) {
                                 d.digits = d.digits * 10 + (*p - '0');
                                 d.places++;
                         }
