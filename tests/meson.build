@@ -1,4 +1,5 @@
 subdir('unit')
+subdir('fuzz')
 
 if not get_option('simulator')
   message('No benchmarks and no integration tests: they need -Dsimulator=true')

@@ -14,6 +14,8 @@ TEST_PACKAGES+=(upower)
 # To try the completion in.
 TEST_PACKAGES+=(zsh)
 LINT_PACKAGES=(clang-format clang-tidy flake8 mypy shellcheck)
+# llvm names the functions in a report.
+FUZZ_PACKAGES=(clang libclang-rt-dev llvm)
 # To make and boot the guest.
 GUEST_HOST_PACKAGES=(cpio e2fsprogs kmod libelf1 make mmdebstrap qemu-system-x86 xz-utils)
 # Inside the guest, beside TEST_PACKAGES. The tools in gpiod and i2c-tools bring their libraries.
