@@ -4,6 +4,8 @@
 
 #define LOG_ENTRIES_MAX 10000
 #define CORRUPTED_BITS 0x5a
+#define KINDS_THAT_SPOIL (BIT(INJECT_CORRUPT) | BIT(INJECT_ONES) | BIT(INJECT_ZEROS) | BIT(INJECT_FLIP))
+#define KINDS_THAT_ALWAYS_HIT (BIT(INJECT_RESET) | BIT(INJECT_FLAG) | BIT(INJECT_HOLD))
 
 void bus_init(Bus *bus) {
         *bus = (Bus){
@@ -29,12 +31,14 @@ static unsigned inject(Board *board, const Transfer *transfer) {
                 Pack *pack = board->packs->pdata[injection->pack_index];
 
                 if (injection->first > board->bus.transfers ||
-                    (injection->kind == INJECT_CORRUPT && transfer->n_read == 0)) {
+                    ((BIT(injection->kind) & KINDS_THAT_SPOIL) && transfer->n_read == 0)) {
                         i++;
                         continue;
                 }
 
                 kinds |= BIT(injection->kind);
+                if (BIT(injection->kind) & KINDS_THAT_ALWAYS_HIT)
+                        board->bus.hits[injection->kind]++;
                 if (injection->kind == INJECT_RESET)
                         pack_reset(pack);
                 if (injection->kind == INJECT_FLAG)
@@ -56,25 +60,51 @@ static size_t register_width(const Transfer *transfer) {
         return device_has_address(transfer->address) ? 1 : 2;
 }
 
-static void spoil(Bus *bus, const Transfer *transfer, bool corrupt) {
+static bool fill(const Transfer *transfer, uint8_t byte) {
+        bool changed = false;
+
+        for (size_t i = 0; i < transfer->n_read; i++) {
+                changed |= transfer->read[i] != byte;
+                transfer->read[i] = byte;
+        }
+
+        return changed;
+}
+
+static void spoil(Bus *bus, const Transfer *transfer, unsigned injected) {
         if (bus->garble == GARBLE_RANDOM)
                 for (size_t i = 0; i < transfer->n_read; i++)
                         transfer->read[i] = (uint8_t) g_rand_int(bus->noise);
         else if (bus->garble != GARBLE_OFF)
-                memset(transfer->read, bus->garble == GARBLE_ONES ? 0xff : 0, transfer->n_read);
+                fill(transfer, bus->garble == GARBLE_ONES ? 0xff : 0);
 
-        size_t width = register_width(transfer);
-        for (size_t i = 0; corrupt && i < MIN(transfer->n_read, width); i++)
-                transfer->read[i] ^= CORRUPTED_BITS;
+        if (injected & BIT(INJECT_ONES))
+                bus->hits[INJECT_ONES] += fill(transfer, 0xff);
+        else if (injected & BIT(INJECT_ZEROS))
+                bus->hits[INJECT_ZEROS] += fill(transfer, 0);
+        else if (injected & BIT(INJECT_FLIP)) {
+                int bit = g_rand_int_range(bus->noise, 0, (int32_t) transfer->n_read * 8);
+
+                transfer->read[bit / 8] ^= BIT(bit % 8);
+                bus->hits[INJECT_FLIP]++;
+        } else if (injected & BIT(INJECT_CORRUPT)) {
+                for (size_t i = 0; i < MIN(transfer->n_read, register_width(transfer)); i++)
+                        transfer->read[i] ^= CORRUPTED_BITS;
+                bus->hits[INJECT_CORRUPT]++;
+        }
 }
 
 static int carry_out(Board *board, const Transfer *transfer, unsigned injected) {
         bool acknowledged = false;
 
-        if (injected & BIT(INJECT_TIMEOUT))
+        if (injected & BIT(INJECT_TIMEOUT)) {
+                board->bus.hits[INJECT_TIMEOUT]++;
                 return -ETIMEDOUT;
-        if (injected & BIT(INJECT_NAK))
+        }
+        if (injected & BIT(INJECT_NAK)) {
+                board->bus.hits[INJECT_NAK]++;
                 return -ENXIO;
+        }
 
         memset(transfer->read, 0xff, transfer->n_read);
         for (unsigned i = 0; i < board->packs->len; i++) {
@@ -89,7 +119,7 @@ static int carry_out(Board *board, const Transfer *transfer, unsigned injected) 
         if (!acknowledged)
                 return -ENXIO;
 
-        spoil(&board->bus, transfer, injected & BIT(INJECT_CORRUPT));
+        spoil(&board->bus, transfer, injected);
         return 0;
 }
 

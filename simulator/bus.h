@@ -20,6 +20,10 @@ typedef enum InjectionKind {
         INJECT_TIMEOUT,
         INJECT_CORRUPT,
         INJECT_HOLD,
+        INJECT_ONES,
+        INJECT_ZEROS,
+        INJECT_FLIP,
+        INJECT_KIND_COUNT,
 } InjectionKind;
 
 typedef struct Injection {
@@ -35,6 +39,7 @@ typedef struct Bus {
         GRand *noise;
         uint64_t transfers;
         GArray *injections;
+        uint64_t hits[INJECT_KIND_COUNT]; /* the injections that made a difference */
         GQueue log;
 } Bus;
 

@@ -67,16 +67,21 @@ int command_garble(const Request *request, GError **error) {
         return 0;
 }
 
+static const char *const kinds[INJECT_KIND_COUNT + 1] = {
+        [INJECT_RESET] = "reset",     [INJECT_FLAG] = "flag",       [INJECT_NAK] = "nak",
+        [INJECT_TIMEOUT] = "timeout", [INJECT_CORRUPT] = "corrupt", [INJECT_HOLD] = "hold",
+        [INJECT_ONES] = "ones",       [INJECT_ZEROS] = "zeros",     [INJECT_FLIP] = "flip",
+};
+
+int command_hits(const Request *request, GError **error) {
+        for (InjectionKind kind = 0; kind < INJECT_KIND_COUNT; kind++)
+                g_string_append_printf(request->text, "%s%s %" G_GUINT64_FORMAT, kind > 0 ? "; " : "",
+                                       kinds[kind], request->board->bus.hits[kind]);
+
+        return 0;
+}
+
 int command_inject(const Request *request, GError **error) {
-        static const char *const kinds[] = {
-                [INJECT_RESET] = "reset",
-                [INJECT_FLAG] = "flag",
-                [INJECT_NAK] = "nak",
-                [INJECT_TIMEOUT] = "timeout",
-                [INJECT_CORRUPT] = "corrupt",
-                [INJECT_HOLD] = "hold",
-                NULL,
-        };
         Bus *bus = &request->board->bus;
         char **arguments = request->arguments;
         int64_t nth, count = 1;

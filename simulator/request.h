@@ -26,6 +26,7 @@ int hex_parse(const char *text, unsigned max, const char *what, unsigned *ret, G
 /* commands-bus.c */
 int command_i2c(const Request *request, GError **error);
 int command_garble(const Request *request, GError **error);
+int command_hits(const Request *request, GError **error);
 int command_inject(const Request *request, GError **error);
 int command_log(const Request *request, GError **error);
 int command_watch(const Request *request, GError **error);

@@ -302,10 +302,16 @@ A request that the chip's register 36h refuses is answered with EPERM.
 	- *nak*, *timeout*: drop it, and answer ENXIO or ETIMEDOUT.
 	- *corrupt*: flip bits 5A5Ah of the first word read, or 5Ah of the first byte
 	  at 0x15 and 0x55. It waits for a transfer that reads.
+	- *ones*, *zeros*: answer with nothing else; *flip*: flip one bit, anywhere in
+	  the answer. These wait likewise.
 	- *hold*: carry it out, then ignore that connection for good.
 
 *inject off*, *get injections*
 	Drop the injections that still wait, or count them.
+
+*hits*
+	Each kind with the number of transfers that it has changed, between
+	semicolons. Of several that meet in one answer, only one takes effect.
 
 ## ALRT
 

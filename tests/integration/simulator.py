@@ -91,6 +91,10 @@ class Simulator:
         """The transfers since the last call, such as "36 w 18 0bb8"."""
         return self._list("log")
 
+    def hits(self):
+        """How many transfers each kind of injection has changed."""
+        return {kind: int(count) for kind, count in map(str.split, self._list("hits"))}
+
     def violations(self):
         return self._list("violations")
 
