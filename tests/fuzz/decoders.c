@@ -15,6 +15,7 @@ typedef struct Header {
 #define FLAG_NO_BURSTS BIT(0)
 #define FLAG_RECORDING BIT(1)
 #define FLAG_DYNAMIC_POWER BIT(2)
+#define FLAG_INSPECT BIT(3) /* it reads every word, which is slow */
 
 typedef enum Action {
         ACTION_SET_WORD,
@@ -199,7 +200,8 @@ void fuzz_registers(const uint8_t *data, size_t size) {
                 if (entry)
                         g_free(catalog_describe(entry, rig.words[rig.last_address],
                                                 chip_sense_resistor(rig.chip)));
-                fuzz_succeeded(chip_inspect(rig.chip, &inspection, &error), &error);
+                if (((const Header *) data)->flags & FLAG_INSPECT)
+                        fuzz_succeeded(chip_inspect(rig.chip, &inspection, &error), &error);
         }
 
         g_assert_cmpuint(rig.n_writes, ==, 0);
