@@ -86,6 +86,8 @@ struct Chip {
         Pace paces[REG_COUNT]; /* the family's, or faster while a feature needs that */
         uint16_t words[REG_COUNT];
         bool known[REG_COUNT];
+        bool fetched_blanks;     /* false ones, in the last chip_fetch() */
+        bool holds_false_blanks; /* until all words have been fetched again */
         int64_t slow_words_due_usec;
         int64_t counter; /* QH, carried past its limits */
 };
@@ -122,6 +124,16 @@ int chip_read_words(Chip *chip, uint16_t address, uint16_t *words, size_t count)
 
 /* Words of a table, in one burst where the bus can. */
 int chip_read_table(Chip *chip, Register reg, unsigned index, uint16_t *words, size_t count);
+
+/* By the ROM ID. The last poll may be older than a swap. */
+int chip_check_same_pack(Chip *chip, GError **error);
+
+/* All zeros or all ones, as a data line that is stuck gives them, time after time. */
+bool words_are_blank(const uint16_t *words, size_t count);
+
+/* Yields whether the word really is so, going by a burst that shows something else beside it. Where there
+ * are no bursts, it is taken to be. */
+int chip_confirm_blank(Chip *chip, uint16_t address, uint16_t blank);
 
 /* Nothing on the bus has a checksum, so these read until two answers agree. The first also refreshes
  * 'words'. */
@@ -248,6 +260,7 @@ const char *tuning_find_misfit(const TuningSettings *settings, const Part *part)
 
 /* max1733x.c */
 bool chip_may_be_too_cold_to_discharge(const Chip *chip);
+bool chip_may_trip_on_leak(const Chip *chip);
 
 /* control.c */
 int chip_control_put_back(Chip *chip, bool keep_parallel);

@@ -3,6 +3,7 @@
 #include "chips/chip-private.h"
 
 #define SLOW_WORDS_PERIOD_USEC USEC_PER_MINUTE
+#define SECOND_ADDRESS_ROUNDS 3
 
 void chip_warn(Chip *chip, const char *format, ...) {
         va_list arguments;
@@ -16,9 +17,14 @@ static int claim(Chip *chip, uint8_t address, GError **error) {
         return chip->bus->operations->claim ? chip->bus->operations->claim(chip->bus, address, error) : 0;
 }
 
+static int ask_second_address(Chip *chip) {
+        uint16_t word;
+
+        return chip_read_words(chip, chip->family->registers[REG_ROM_ID0].address, &word, 1);
+}
+
 static int find_second_address(Chip *chip, GError **error) {
         uint8_t address = chip->bus_address ^ SECOND_ADDRESS_XOR;
-        uint16_t word;
 
         if (!chip_has(chip, REG_ROM_ID0))
                 return 0;
@@ -27,7 +33,16 @@ static int find_second_address(Chip *chip, GError **error) {
         if (r < 0)
                 return r;
 
-        r = chip_read_words(chip, chip->family->registers[REG_ROM_ID0].address, &word, 1);
+        /* Silence says something about that address only while the first one answers. */
+        r = ask_second_address(chip);
+        for (unsigned i = 0; i < SECOND_ADDRESS_ROUNDS && r == -ENXIO && !chip->bus->is_recording; i++) {
+                r = chip_read_stable(chip, REG_STATUS, NULL);
+                if (r < 0)
+                        return chip_step(r, "look for the chip's second address", error);
+
+                r = ask_second_address(chip);
+        }
+
         chip->has_second_address = r != -ENXIO;
         if (!chip->has_second_address && !chip->bus->is_recording) {
                 chip->info.read_only = true;
@@ -51,6 +66,21 @@ static void decode_rom_id(const Chip *chip, char serial[static SERIAL_SIZE]) {
 
         if (id != 0 && id != UINT64_MAX)
                 g_snprintf(serial, SERIAL_SIZE, "%016" G_GINT64_MODIFIER "X", id);
+}
+
+int chip_check_same_pack(Chip *chip, GError **error) {
+        char serial[SERIAL_SIZE];
+
+        for (Register reg = REG_ROM_ID0; reg <= REG_ROM_ID3; reg++) {
+                int r = chip_read_stable(chip, reg, NULL);
+                if (r < 0)
+                        return chip_step(r, "read the ROM ID", error);
+        }
+
+        decode_rom_id(chip, serial);
+        return streq(serial, chip->info.serial)
+                       ? 0
+                       : error_set(error, -ESTALE, "Another pack is in this place, with ROM ID %s", serial);
 }
 
 /* The 1-Wire CRC-8, which comes to 0 over an ID and its own check byte. */
@@ -91,6 +121,9 @@ static int fetch_checked(Chip *chip, Pace pace, GError **error) {
         if (chip->dev_name >= 0 && chip->words[REG_DEV_NAME] != chip->dev_name)
                 return error_set(error, -EBADMSG, "Garbled answer: DevName reads %04Xh, and was %04Xh",
                                  chip->words[REG_DEV_NAME], (unsigned) chip->dev_name);
+        if (chip->fetched_blanks)
+                return error_set(error, -EBADMSG,
+                                 "Garbled answer: some words came as all zeros or all ones");
 
         return 0;
 }
@@ -166,18 +199,36 @@ static bool knows_anything_live(const Chip *chip) {
         return chip->known[REG_BATT] || chip->known[REG_PROT_STATUS];
 }
 
+/* FStat is read before the measurements, so it may be older than a reset that has wiped them. */
+static int refresh_readiness(Chip *chip, bool had_por, GError **error) {
+        bool looks_wiped = (chip_flag(chip, REG_STATUS, STATUS_POR) && !had_por) ||
+                           (chip->known[REG_VCELL] && chip->words[REG_VCELL] == 0);
+
+        if (!looks_wiped || !chip->known[REG_FSTAT] || chip_flag(chip, REG_FSTAT, FSTAT_DNR))
+                return 0;
+
+        return chip_step(chip_read_stable(chip, REG_FSTAT, NULL), "read FStat", error);
+}
+
 int chip_read(Chip *chip, int64_t now_usec, Reading *ret, GError **error) {
         bool slow_words_due = now_usec >= chip->slow_words_due_usec;
         char serial[SERIAL_SIZE];
 
         uint16_t prot_status = chip->words[REG_PROT_STATUS];
+        bool had_por = chip_flag(chip, REG_STATUS, STATUS_POR);
 
         int r = fetch_checked(chip, slow_words_due ? PACE_SLOW : PACE_FAST, error);
+        if (r >= 0)
+                r = refresh_readiness(chip, had_por, error);
         if (r < 0) {
                 /* What a bad answer left among the slow words must not outlast it. */
                 chip->slow_words_due_usec = 0;
                 return r;
         }
+
+        if (slow_words_due && chip_has(chip, REG_ROM_ID0) && !chip->has_second_address &&
+            ask_second_address(chip) >= 0)
+                return error_set(error, -ESTALE, "The chip's second address answers now");
 
         if (slow_words_due && !chip_flag(chip, REG_FSTAT, FSTAT_DNR))
                 chip->slow_words_due_usec = now_usec + SLOW_WORDS_PERIOD_USEC;

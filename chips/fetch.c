@@ -80,6 +80,37 @@ static bool covers(const Burst *burst, const Location *location) {
                location->address <= burst->last;
 }
 
+/* An answer of all zeros or all ones is checked when it is news, so a routine poll costs no more. */
+static int check_answer(Chip *chip, const Burst *burst, const uint16_t *words, Pace pace) {
+        bool is_news = chip->holds_false_blanks;
+
+        if (!words_are_blank(words, burst->last - burst->first + 1))
+                return 0;
+
+        for (Register reg = 0; reg < REG_COUNT; reg++)
+                if (covers(burst, &chip->family->registers[reg]))
+                        is_news |= !chip->known[reg] || chip->words[reg] != words[0];
+        if (!is_news)
+                return 0;
+
+        /* One word that really is blank does not vouch for the others. */
+        for (Register reg = 0; reg < REG_COUNT && !chip->fetched_blanks; reg++) {
+                const Location *location = &chip->family->registers[reg];
+
+                if (!covers(burst, location) || !is_wanted(chip, reg, pace))
+                        continue;
+
+                int r = chip_confirm_blank(chip, location->address, words[0]);
+                if (r < 0)
+                        return r;
+
+                if (r == 0)
+                        chip->fetched_blanks = chip->holds_false_blanks = true;
+        }
+
+        return 0;
+}
+
 static int fetch_word_by_word(Chip *chip, const Burst *burst, Pace pace) {
         for (Register reg = 0; reg < REG_COUNT; reg++) {
                 const Location *location = &chip->family->registers[reg];
@@ -87,10 +118,16 @@ static int fetch_word_by_word(Chip *chip, const Burst *burst, Pace pace) {
                 if (!covers(burst, location) || !is_wanted(chip, reg, pace))
                         continue;
 
-                int r = chip_read_words(chip, location->address, &chip->words[reg], 1);
+                uint16_t word = chip->words[reg];
+
+                int r = chip_read_words(chip, location->address, &word, 1);
+                if (r >= 0)
+                        r = check_answer(chip, &(Burst){ location->address, location->address }, &word,
+                                         pace);
                 if (r < 0 && r != -EIO)
                         return r;
 
+                chip->words[reg] = word;
                 chip->known[reg] = r >= 0;
         }
 
@@ -106,6 +143,8 @@ static int fetch_burst(Chip *chip, const Burst *burst, Pace pace) {
         int r = chip_read_words(chip, burst->first, words, burst->last - burst->first + 1);
         if (r == -EIO)
                 return fetch_word_by_word(chip, burst, pace);
+        if (r >= 0)
+                r = check_answer(chip, burst, words, pace);
         if (r < 0)
                 return r;
 
@@ -123,11 +162,15 @@ static int fetch_burst(Chip *chip, const Burst *burst, Pace pace) {
 int chip_fetch(Chip *chip, Pace pace) {
         Plan plan = plan_bursts(chip, pace);
 
+        chip->fetched_blanks = false;
         for (size_t i = plan.n_bursts; i-- > 0;) {
                 int r = fetch_burst(chip, &plan.bursts[i], pace);
                 if (r < 0)
                         return r;
         }
+
+        if (pace == PACE_SLOW)
+                chip->holds_false_blanks = chip->fetched_blanks;
 
         if (plan.bursts[0].last >= DEV_NAME_ADDRESS || chip->words[REG_DEV_NAME] != chip->dev_name)
                 return 0;

@@ -76,7 +76,9 @@ static int is_older(Chip *chip, const Learned *learned) {
 
 /* A restart of the gauge takes up what is in shadow RAM, and spends no nonvolatile write. */
 static int restore_once(Chip *chip, const Learned *learned, GError **error) {
-        int r = chip_step(write_shadow(chip, learned), "write the learned parameters", error);
+        int r = chip_check_same_pack(chip, error);
+        if (r >= 0)
+                r = chip_step(write_shadow(chip, learned), "write the learned parameters", error);
         if (r < 0)
                 return r;
 

@@ -2,8 +2,13 @@
 
 static int memory_read(Bus *base, uint8_t address, uint8_t reg, uint16_t *words, size_t count) {
         MemoryBus *bus = (MemoryBus *) base;
+        bool is_nak = bus->naks_ahead & 1, is_blank = bus->blanks_ahead & 1;
 
         bus->n_transfers++;
+        bus->naks_ahead >>= 1;
+        bus->blanks_ahead >>= 1;
+        if (is_nak)
+                return -ENXIO;
         if (bus->n_failures_ahead > 0) {
                 bus->n_failures_ahead--;
                 return -EREMOTEIO;
@@ -14,6 +19,8 @@ static int memory_read(Bus *base, uint8_t address, uint8_t reg, uint16_t *words,
         g_assert_true(address == 0x36 || reg >= 0x80 || count == 1);
 
         memcpy(words, bus->words + (address == 0x0b ? 0x100 : 0) + reg, count * sizeof(uint16_t));
+        if (is_blank)
+                memset(words, bus->blank_byte, count * sizeof(uint16_t));
         return 0;
 }
 

@@ -8,7 +8,9 @@ typedef struct MemoryBus {
         Bus base;
         uint16_t words[0x200];
         unsigned n_transfers;
-        unsigned n_failures_ahead; /* so many transfers go unacknowledged */
+        unsigned n_failures_ahead;         /* so many transfers go unacknowledged */
+        uint32_t naks_ahead, blanks_ahead; /* a bit for each transfer, the next one lowest */
+        uint8_t blank_byte;
 } MemoryBus;
 
 void memory_bus_init(MemoryBus *bus, uint16_t dev_name);

@@ -1,5 +1,6 @@
 /* What a poll makes of flags, settings and bad answers. */
 
+#include "chips/chip-private.h"
 #include "tests/unit/memory-bus.h"
 
 static void test_state(void) {
@@ -70,6 +71,7 @@ static void test_slow_words_are_read_less_often(void) {
         Reading reading;
 
         memory_bus_init(&bus, 0x1105);
+        bus.words[0x009] = 0xc000;
         bus.words[0x0bd] = 0x3c62;
         g_autoptr(Chip) chip = memory_bus_open_chip(&bus, "auto", 0);
         g_assert_cmpint(chip_read(chip, USEC_PER_SEC, &reading, NULL), ==, 0);
@@ -105,11 +107,55 @@ static void test_bad_answers(void) {
         g_assert_cmpint(chip_read(chip, 0, &reading, NULL), ==, -ESTALE);
 }
 
+/* With zeros or ones for any run of transfers, a MAX17205's Batt and Config are right or not there. */
+static void test_blank_answers(void) {
+        for (unsigned i = 0; i < 2 * 8 * 8; i++) {
+                unsigned first = i / 2 % 8, count = i / 16 + 1;
+                MemoryBus bus;
+                Reading reading;
+                uint16_t config;
+
+                memory_bus_init(&bus, 0x1105);
+                bus.words[0x009] = 0xc000;
+                bus.words[0x01d] = 0x2210;
+                bus.words[0x0bd] = 0x3c62;
+                bus.words[0x0da] = 6000;
+                bus.words[0x1bc] = 0x0126;
+                g_autoptr(Chip) chip = memory_bus_open_chip(&bus, "auto", 0);
+
+                bus.blank_byte = i % 2 ? 0xff : 0;
+                bus.blanks_ahead = (BIT(count) - 1) << first;
+                for (unsigned poll = 0; poll < 10; poll++)
+                        if (chip_read(chip, 0, &reading, NULL) >= 0 && reading.voltage_v.known)
+                                g_assert_cmpint(reading.voltage_v.nano, ==, 7500 * MILLI);
+                g_assert_true(reading.voltage_v.known);
+
+                bus.blanks_ahead = (BIT(count) - 1) << first;
+                if (chip_read_stable(chip, REG_CONFIG, &config) >= 0)
+                        g_assert_cmphex(config, ==, 0x2210);
+        }
+}
+
+static void test_second_address_is_not_given_up(void) {
+        for (unsigned first = 0; first < 16; first++) {
+                g_autoptr(Chip) chip = NULL;
+                MemoryBus bus;
+
+                memory_bus_init(&bus, 0x4065);
+                bus.words[0x1bc] = 0x0126;
+                bus.naks_ahead = 0x7 << first;
+                if (chip_open(&bus.base, &(ChipOptions){}, &chip, NULL) >= 0)
+                        g_assert_false(chip_info(chip)->read_only);
+        }
+}
+
 int main(int argc, char **argv) {
         g_test_init(&argc, &argv, NULL);
         g_test_add_func("/chip/state", test_state);
         g_test_add_func("/chip/shared-protector-bits", test_shared_protector_bits);
         g_test_add_func("/chip/slow-words", test_slow_words_are_read_less_often);
         g_test_add_func("/chip/bad-answers", test_bad_answers);
+        g_test_add_func("/chip/blank-answers", test_blank_answers);
+        g_test_add_func("/chip/second-address", test_second_address_is_not_given_up);
         return g_test_run();
 }
