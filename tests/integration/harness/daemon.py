@@ -1,9 +1,12 @@
 """Runs gauged as a service manager would, and talks to it over D-Bus."""
 
+import contextlib
 import os
+import select
 import signal
 import socket
 import subprocess
+import threading
 import time
 
 from .system_bus import PROPERTIES
@@ -102,6 +105,22 @@ class Daemon:
                 self.notifications += self._notify.recv(4096).decode().splitlines()
         except BlockingIOError:
             return self.notifications
+
+    @contextlib.contextmanager
+    def listened_to(self):
+        """Reads notifications as they come, as systemd does. A daemon with much to say blocks otherwise."""
+        def listen():
+            while not done.is_set():
+                select.select([self._notify], [], [], 0.1)
+                self.notified()
+
+        done, thread = threading.Event(), threading.Thread(target=listen)
+        thread.start()
+        try:
+            yield
+        finally:
+            done.set()
+            thread.join()
 
     def _wait_for_notification(self, line):
         wait_until(lambda: line in self.notified() or self.process.poll() is not None, line)

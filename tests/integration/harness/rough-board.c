@@ -7,7 +7,9 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/param.h>
 #include <sys/syscall.h>
+#include <sys/timerfd.h>
 #include <sys/uio.h>
 #include <time.h>
 #include <unistd.h>
@@ -18,6 +20,7 @@ static volatile struct {
         int64_t realtime_shift_s, boottime_shift_s;
         int64_t disk; /* 0, an errno or STALLED */
         int64_t n_held_up;
+        int64_t uptime_shift_s;
 } * knobs;
 
 __attribute__((constructor)) static void map_knobs(void) {
@@ -36,7 +39,20 @@ int clock_gettime(clockid_t clock_id, struct timespec *tp) {
                 tp->tv_sec += knobs->realtime_shift_s;
         if (knobs && clock_id == CLOCK_BOOTTIME)
                 tp->tv_sec += knobs->boottime_shift_s;
+        if (knobs &&
+            (clock_id == CLOCK_REALTIME || clock_id == CLOCK_BOOTTIME || clock_id == CLOCK_MONOTONIC))
+                tp->tv_sec += knobs->uptime_shift_s;
         return r;
+}
+
+/* The kernel's clocks have not moved. */
+int timerfd_settime(int ufd, int flags, const struct itimerspec *utmr, struct itimerspec *otmr) {
+        struct itimerspec real = *utmr;
+
+        if ((flags & TFD_TIMER_ABSTIME) && real.it_value.tv_sec > 0)
+                real.it_value.tv_sec = MAX(real.it_value.tv_sec - knobs->uptime_shift_s, 1);
+
+        return (int) syscall(SYS_timerfd_settime, ufd, flags, &real, otmr);
 }
 
 static int is_in_state_directory(int fd) {

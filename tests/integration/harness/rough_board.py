@@ -10,9 +10,13 @@ GOOD, FULL, READ_ONLY, STALLED = 0, errno.ENOSPC, errno.EROFS, -1
 
 
 class Knobs(ctypes.Structure):
-    """Shifts are in seconds. `disk` is for SQLite's writes to the state directory."""
+    """Shifts are in seconds; that of the uptime moves every clock on, as if the time had passed.
 
-    _fields_ = [(name, ctypes.c_int64) for name in ("realtime_shift", "boottime_shift", "disk", "n_held_up")]
+    `disk` is for SQLite's writes to the state directory.
+    """
+
+    _fields_ = [(name, ctypes.c_int64)
+                for name in ("realtime_shift", "boottime_shift", "disk", "n_held_up", "uptime_shift")]
 
 
 def rough_board(directory):

@@ -1,0 +1,118 @@
+"""A year of use in a minute or two. The daemon's clocks and the chips' move on together."""
+
+import os
+import re
+from collections import namedtuple
+from pathlib import Path
+
+import pytest
+
+from harness import history
+from harness.daemon import config, section, simulated
+from harness.learning import call_learned, model_settings
+from harness.logind import Logind
+from harness.rough_board import rough_board
+from harness.supply import upower_device
+from harness.waiting import wait_until
+
+DAYS, WARM_UP_DAYS, RAW_DAYS = 365, 120, 30
+# Each lasts three hours. 2400 mAh go out and come back.
+DAY = ("-200mA",) * 4 + ("400mA",) * 2 + ("0",) * 2
+HOURS = 24 // len(DAY)
+# The allocator's slack. It is what 270 bytes a day come to, or 8 bytes a poll.
+SLACK_KB = 64
+
+Usage = namedtuple("Usage", "heap_kb private_dirty_kb threads descriptors")
+
+
+def usage(pid):
+    """The heap is all anonymous memory but the main stack: each thread has an arena of its own."""
+    process = Path(f"/proc/{pid}")
+    mappings = re.findall(r"(?ms)^\w+-\w+ \S+ \S+ \S+ \d+ *(\S*).*?^Private_Dirty: +(\d+)",
+                          (process / "smaps").read_text())
+    return Usage(sum(int(kb) for name, kb in mappings if name in ("", "[heap]")),
+                 sum(int(kb) for name, kb in mappings if not name.endswith(("-shm", "knobs"))),
+                 len(os.listdir(process / "task")), len(os.listdir(process / "fd")))
+
+
+def growth(usages):
+    """Between the least of the first and of the last month, which leaves out what is in use for a moment."""
+    first, last = (Usage(*map(min, zip(*month))) for month in (usages[:30], usages[-30:]))
+    print(f"after warm-up: {first}\nat the end:    {last}")
+    return [name for name, slack in zip(Usage._fields, (SLACK_KB, SLACK_KB, 0, 0))
+            if getattr(last, name) > getattr(first, name) + slack]
+
+
+class Household:
+    def __init__(self, simulator, daemon, directory):
+        self.knobs = rough_board(directory)
+        self.main = simulator("max17260", capacity="3350mAh", charge="95%")
+        self.spare = simulator("max17301", charge="95%", serial=2)
+        main = simulated(self.main, **model_settings("ez", directory), AlertGpio=f"sim:{self.main.socket}")
+        self.texts = [config(main, spare, section("Desktop", UPower="replace"), poll="10ms")
+                      for spare in ("", simulated(self.spare, "spare"))]
+        self.gauged = daemon(self.texts[1], self.knobs.env)
+
+    def wait_for_polls(self):
+        for name in "main", "spare":
+            since = self.gauged.properties(name)["UpdateTimeUSec"]
+            wait_until(lambda: (now := self.gauged.properties(name))["Trusted"]
+                       and now["UpdateTimeUSec"] > since)
+
+    def live(self, day):
+        gauged = self.gauged
+        for current in DAY:
+            for chip in self.main, self.spare:
+                chip.command(f"set current {current}")
+                chip.command(f"advance {HOURS}h")
+            self.knobs.uptime_shift += HOURS * 3600
+            self.wait_for_polls()
+
+        self.spare.command("fault OVP on")
+        wait_until(lambda: gauged.properties("spare")["Faults"])
+        self.spare.command("fault OVP off")
+
+        assert history.samples(gauged, points=50)
+        history.sessions(gauged)
+        call_learned(gauged, "List")
+        upower_device(gauged.bus, "battery_main").call("GetHistory", "suu", "charge", 86400, 50)
+
+        if day % 7 == 0:
+            self.main.command("reset")
+            self.spare.command(f"swap {2 + day % 2}")
+            for text in self.texts:
+                gauged.reload(text)
+        if day % 30 == 0:
+            assert history.events(gauged)
+        self.wait_for_polls()
+
+
+@pytest.mark.long
+def test_a_year_leaves_nothing_behind(simulator, daemon, system_bus, run_dir, cleanup):
+    logind = cleanup.enter_context(Logind(system_bus, run_dir))
+    household = Household(simulator, daemon, run_dir)
+    cleanup.enter_context(household.gauged.listened_to())
+    usages = []
+
+    for day in range(DAYS):
+        household.live(day)
+        usages.append(usage(household.gauged.process.pid))
+    print(*usages[::15], sep="\n")
+    household.gauged.stop()
+
+    days = dict(history.sql(history.database(household.gauged),
+                            "SELECT tier, count(DISTINCT time_ms / 86400000) FROM samples "
+                            "JOIN places USING (pack) WHERE battery = 'main' GROUP BY tier"))
+    assert days[4] >= DAYS and days[0] <= RAW_DAYS + 3, "a year has passed, and was pruned"
+    assert not logind.actions
+    assert not growth(usages[WARM_UP_DAYS:])
+
+
+@pytest.mark.long
+def test_growth_would_be_seen():
+    with open(os.devnull):
+        before = [usage(os.getpid())]
+        leak = bytes(range(256)) * 65536
+        with open(os.devnull):
+            grown = growth(before * 30 + [usage(os.getpid())] * 30)
+    assert leak and grown == ["heap_kb", "private_dirty_kb", "descriptors"]
