@@ -37,7 +37,7 @@ static int find_second_address(Chip *chip, GError **error) {
         r = ask_second_address(chip);
         for (unsigned i = 0; i < SECOND_ADDRESS_ROUNDS && r == -ENXIO && !chip->bus->is_recording; i++) {
                 r = chip_read_stable(chip, REG_STATUS, NULL);
-                if (r < 0)
+                if (r < 0 && r != -EIO)
                         return chip_step(r, "look for the chip's second address", error);
 
                 r = ask_second_address(chip);
