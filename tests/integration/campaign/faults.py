@@ -80,6 +80,7 @@ class Round:
         for place in places:
             place.swap()
             place.command("plug")
+            place.sudden_swaps += not seconds_out
         self.delivered["swap"] += len(places)
 
     def strike(self, mishap):

@@ -52,8 +52,13 @@ def _owner(rig, identity):
 
 
 def false_samples(rig):
-    """Invariants 1 and 6, for every poll. A flipped bit excuses one sample."""
+    """Invariants 1 and 6, for every poll. A flipped bit excuses one sample.
+
+    A swap that takes no time can fall between the ROM ID and the measurements. It excuses one sample that is
+    true of the other pack.
+    """
     wrong, seen = {place.name: [] for place in rig.batteries}, set()
+    excuses = {place.name: place.sudden_swaps for place in rig.batteries}
     rows = sql(database(rig.gauged),
                "SELECT identity, voltage_uv / 1e6, temperature_mc / 1e3, current_ua / 1e6, "
                "percent_ppm / 1e4, count(*) FROM samples JOIN packs ON pack = id "
@@ -66,7 +71,10 @@ def false_samples(rig):
         untruths = _untruths(place, pack, *measured)
         if percent is not None and abs(percent - pack.charge) > 15:
             untruths.append(f"{percent} %")
-        if untruths:
+        is_the_others = any(not _untruths(place, other, *measured) for other in place.packs if other != pack)
+        if untruths and is_the_others and count <= excuses[place.name]:
+            excuses[place.name] -= count
+        elif untruths:
             wrong[place.name] += [f"{untruths} for {identity}"] * count
 
     return [f"no sample of {name}" for name in wrong.keys() - seen] + [

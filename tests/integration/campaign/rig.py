@@ -39,6 +39,7 @@ class Place:
     settings: dict
     prefix: str
     packs: list = field(default_factory=list)
+    sudden_swaps: int = 0
 
     def command(self, line):
         return self.sim.command(f"{self.prefix} {line}")
