@@ -1,4 +1,4 @@
-"""A year of use in a minute or two. The daemon's clocks and the chips' move on together."""
+"""A year of use in a minute or two. The daemon's clocks are moved on."""
 
 import os
 import re
@@ -16,22 +16,23 @@ from harness.supply import upower_device
 from harness.waiting import wait_until
 
 DAYS, WARM_UP_DAYS, RAW_DAYS = 365, 120, 30
-# Each lasts three hours. 2400 mAh go out and come back.
-DAY = ("-200mA",) * 4 + ("400mA",) * 2 + ("0",) * 2
+# Each lasts three hours, which the chips live through in half an hour. 2400 mAh go out and come back.
+DAY = ("-1.2A",) * 4 + ("2A",) * 3 + ("0",)
 HOURS = 24 // len(DAY)
-# The allocator's slack. It is what 270 bytes a day come to, or 8 bytes a poll.
-SLACK_KB = 64
+# The heap's is what 40 bytes a day come to. Pages come and go with where the allocator puts things.
+HEAP_SLACK_KB, PAGES_SLACK_KB = 8, 192
+# glibc keeps up to 235 kB of freed blocks for each thread, counts them as in use, and is slow to get there.
+NO_THREAD_CACHE = {"GLIBC_TUNABLES": "glibc.malloc.tcache_count=0"}
 
 Usage = namedtuple("Usage", "heap_kb private_dirty_kb threads descriptors")
 
 
-def usage(pid):
-    """The heap is all anonymous memory but the main stack: each thread has an arena of its own."""
+def usage(pid, heap_bytes):
+    """Pages of files are left out: they count as dirty only until the kernel has written them."""
     process = Path(f"/proc/{pid}")
-    mappings = re.findall(r"(?ms)^\w+-\w+ \S+ \S+ \S+ \d+ *(\S*).*?^Private_Dirty: +(\d+)",
+    mappings = re.findall(r"(?ms)^Private_Dirty: +(\d+).*?^Anonymous: +(\d+)",
                           (process / "smaps").read_text())
-    return Usage(sum(int(kb) for name, kb in mappings if name in ("", "[heap]")),
-                 sum(int(kb) for name, kb in mappings if not name.endswith(("-shm", "knobs"))),
+    return Usage(heap_bytes // 1024, sum(min(map(int, sizes)) for sizes in mappings),
                  len(os.listdir(process / "task")), len(os.listdir(process / "fd")))
 
 
@@ -39,7 +40,7 @@ def growth(usages):
     """Between the least of the first and of the last month, which leaves out what is in use for a moment."""
     first, last = (Usage(*map(min, zip(*month))) for month in (usages[:30], usages[-30:]))
     print(f"after warm-up: {first}\nat the end:    {last}")
-    return [name for name, slack in zip(Usage._fields, (SLACK_KB, SLACK_KB, 0, 0))
+    return [name for name, slack in zip(Usage._fields, (HEAP_SLACK_KB, PAGES_SLACK_KB, 0, 0))
             if getattr(last, name) > getattr(first, name) + slack]
 
 
@@ -51,7 +52,7 @@ class Household:
         main = simulated(self.main, **model_settings("ez", directory), AlertGpio=f"sim:{self.main.socket}")
         self.texts = [config(main, spare, section("Desktop", UPower="replace"), poll="10ms")
                       for spare in ("", simulated(self.spare, "spare"))]
-        self.gauged = daemon(self.texts[1], self.knobs.env)
+        self.gauged = daemon(self.texts[1], self.knobs.env | NO_THREAD_CACHE)
 
     def wait_for_polls(self):
         for name in "main", "spare":
@@ -64,7 +65,7 @@ class Household:
         for current in DAY:
             for chip in self.main, self.spare:
                 chip.command(f"set current {current}")
-                chip.command(f"advance {HOURS}h")
+                chip.command("advance 30min")
             self.knobs.uptime_shift += HOURS * 3600
             self.wait_for_polls()
 
@@ -96,8 +97,7 @@ def test_a_year_leaves_nothing_behind(simulator, daemon, system_bus, run_dir, cl
 
     for day in range(DAYS):
         household.live(day)
-        usages.append(usage(household.gauged.process.pid))
-    print(*usages[::15], sep="\n")
+        usages.append(usage(household.gauged.process.pid, household.knobs.heap_bytes()))
     household.gauged.stop()
 
     days = dict(history.sql(history.database(household.gauged),
@@ -111,8 +111,8 @@ def test_a_year_leaves_nothing_behind(simulator, daemon, system_bus, run_dir, cl
 @pytest.mark.long
 def test_growth_would_be_seen():
     with open(os.devnull):
-        before = [usage(os.getpid())]
+        before = [usage(os.getpid(), 0)]
         leak = bytes(range(256)) * 65536
         with open(os.devnull):
-            grown = growth(before * 30 + [usage(os.getpid())] * 30)
+            grown = growth(before * 30 + [usage(os.getpid(), len(leak))] * 30)
     assert leak and grown == ["heap_kb", "private_dirty_kb", "descriptors"]

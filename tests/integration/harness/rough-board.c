@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <malloc.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -15,12 +16,14 @@
 #include <unistd.h>
 
 #define STALLED (-1)
+#define ASKED (-1)
 
 static volatile struct {
         int64_t realtime_shift_s, boottime_shift_s;
         int64_t disk; /* 0, an errno or STALLED */
         int64_t n_held_up;
         int64_t uptime_shift_s;
+        int64_t heap_bytes; /* filled in when it is ASKED */
 } * knobs;
 
 __attribute__((constructor)) static void map_knobs(void) {
@@ -42,6 +45,12 @@ int clock_gettime(clockid_t clock_id, struct timespec *tp) {
         if (knobs &&
             (clock_id == CLOCK_REALTIME || clock_id == CLOCK_BOOTTIME || clock_id == CLOCK_MONOTONIC))
                 tp->tv_sec += knobs->uptime_shift_s;
+
+        if (knobs && knobs->heap_bytes == ASKED) {
+                struct mallinfo2 heap = mallinfo2();
+
+                knobs->heap_bytes = (int64_t) (heap.uordblks + heap.hblkhd);
+        }
         return r;
 }
 

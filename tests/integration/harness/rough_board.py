@@ -6,7 +6,10 @@ import mmap
 import subprocess
 from pathlib import Path
 
+from .waiting import wait_until
+
 GOOD, FULL, READ_ONLY, STALLED = 0, errno.ENOSPC, errno.EROFS, -1
+ASKED = -1
 
 
 class Knobs(ctypes.Structure):
@@ -16,7 +19,14 @@ class Knobs(ctypes.Structure):
     """
 
     _fields_ = [(name, ctypes.c_int64)
-                for name in ("realtime_shift", "boottime_shift", "disk", "n_held_up", "uptime_shift")]
+                for name in ("realtime_shift", "boottime_shift", "disk", "n_held_up", "uptime_shift",
+                             "_heap_bytes")]
+
+    def heap_bytes(self):
+        """What the program has allocated, when it next looks at a clock."""
+        self._heap_bytes = ASKED
+        wait_until(lambda: self._heap_bytes != ASKED, "the size of the heap")
+        return self._heap_bytes
 
 
 def rough_board(directory):
