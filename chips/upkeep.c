@@ -112,6 +112,12 @@ static int recover_with_own_copy(Chip *chip, const Learned *learned, bool insist
         if (r < 0)
                 return r;
 
+        /* The heartbeat may be due before the next poll, and goes by ParEn. */
+        if (chip->family->capabilities & CAPABILITY_PARALLEL)
+                r = chip_step(chip_read_stable(chip, REG_PACK_CFG, NULL), "read nPackCfg", error);
+        if (r < 0)
+                return r;
+
         int restored = restore_if_wanted(chip, learned, insist, error);
         if (restored < 0)
                 return restored;

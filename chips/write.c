@@ -184,13 +184,22 @@ int chip_update(Chip *chip, Register reg, uint16_t mask, uint16_t value) {
 
 /* Whether writing 1 sets a flag is not documented, so the others go back as they were read, a moment ago. */
 int chip_write_status(Chip *chip, uint16_t mask, uint16_t value) {
-        uint16_t status, keep_set = chip->beating ? 0 : chip->family->status_keep_set;
+        uint16_t status;
 
         int r = unprotect(chip);
         if (r >= 0)
                 r = chip_read_stable_at(chip, REG_STATUS, 0, &status);
+        if (r < 0)
+                return r;
 
-        return r < 0 ? r : chip_write(chip, REG_STATUS, ((status | keep_set) & ~mask) | value);
+        /* A reset has ended parallel mode, and a heartbeat has no place outside it. */
+        if (chip->beating && (status & STATUS_POR)) {
+                chip->beating = false;
+                return -EAGAIN;
+        }
+
+        uint16_t keep_set = chip->beating ? 0 : chip->family->status_keep_set;
+        return chip_write(chip, REG_STATUS, ((status | keep_set) & ~mask) | value);
 }
 
 int chip_clear_status(Chip *chip, uint16_t flags) {

@@ -190,7 +190,7 @@ def run_round(rig, seed, n_storms):
     except Exception as error:
         log = "\n".join(rig.gauged.log.splitlines()[-60:]) if rig.gauged else ""
         raise AssertionError(f"seed {seed}, step {this.step}: {error}\n"
-                             f"GAUGED_CAMPAIGN_SEED={seed} tools/test --long -k test_campaign begins there.\n"
+                             f"To repeat: GAUGED_CAMPAIGN_SEED={seed} tools/test --long -k campaign\n"
                              f"The end of gauged's log:\n{log}") from error
     finally:
         rig.knobs.disk = GOOD
