@@ -136,6 +136,14 @@ static void name_latched_faults(const Chip *chip, AlertFlags *flags) {
         uint16_t left = chip->known[REG_PROT_ALRT] ? chip->words[REG_PROT_ALRT] & PROT_ALRT_FAULTS : 0;
         size_t n = 0;
 
+        /* Here, unlike in ProtStatus, the self-discharge test shares the watchdog's bit. */
+        if ((left & BIT(15)) && chip_has(chip, REG_NPROT_CFG2) &&
+            bits(chip->words[REG_NPROT_CFG2], 14, 13) != 0) {
+                flags->latched_faults[n++] = "LDet";
+                if (!chip_flag(chip, REG_NPROT_CFG, BIT(15)))
+                        left &= ~BIT(15);
+        }
+
         for (const ProtectorBit *b = chip->family->protector_bits; left && b->name; b++)
                 if (left & BIT(b->bit)) {
                         left &= ~BIT(b->bit);

@@ -10,15 +10,19 @@
 
 /* Of ProtStatus, leaving out what is no fault. Bit 1 is one only if it is not our own BlockDis. */
 #define CHARGE_FAULTS 0xdf60
-#define DISCHARGE_FAULTS 0x005c
+#define DISCHARGE_FAULTS 0x007c
 #define PROT_STATUS_BIT1 BIT(1)
+#define PROT_STATUS_BIT8 BIT(8)
+
+/* The locks over ProtStatus and over nPackCfg. */
+#define LOCKS_IN_THE_WAY (BIT(1) | BIT(3))
 
 #define CHG_STAT_DROPOUT BIT(15)
 #define CHG_STAT_HEAT (BIT(3) | BIT(2))
 
 /* Manual control suspends step charging, so the chip gets the registers back now and then to say its own
- * targets again: whenever the cell has risen a little, and once a minute while they are what limits it. */
-#define RELEARN_RISE_NV (25 * MILLI)
+ * targets again: whenever the cell has moved a little, and once a minute while they are what limits it. */
+#define RELEARN_STEP_NV (25 * MILLI)
 #define RELEARN_USEC USEC_PER_MINUTE
 #define SLOWEST_TASK_USEC (1500 * USEC_PER_MSEC)
 
@@ -32,6 +36,8 @@ static const char *why_no_parallel(const Chip *chip) {
         if (!chip->known[REG_NNV_CFG1] || (chip_flag(chip, REG_NNV_CFG1, NNV_CFG1_CHECKSUM) &&
                                            !chip_flag(chip, REG_PACK_CFG, NPACK_CFG_PAREN)))
                 return "The protector's checksum is enabled, so ParEn cannot be set";
+        if (chip_flag(chip, REG_LOCK, LOCKS_IN_THE_WAY))
+                return "The chip is locked (LOCK2 or LOCK4), so charging could be stopped but not let go on";
 
         return NULL;
 }
@@ -82,6 +88,8 @@ ControlState chip_control_state(const Chip *chip) {
         state.discharge_blocked = state.parallel && chip_flag(chip, REG_CONFIG2, CONFIG2_BLOCKDIS);
         state.discharge_fault |= chip_flag(chip, REG_PROT_STATUS, PROT_STATUS_BIT1) &&
                                  chip_may_be_too_cold_to_discharge(chip);
+        state.discharge_fault |=
+                chip_flag(chip, REG_PROT_STATUS, PROT_STATUS_BIT8) && chip_may_trip_on_leak(chip);
         state.manual = chip_flag(chip, REG_CONFIG, CONFIG_MANCHG);
         state.own_current_a =
                 own_target(chip, REG_CHARGING_CURRENT, FORMAT_CURRENT, chip->manual.own_current);
@@ -196,10 +204,10 @@ static bool must_relearn(const Chip *chip, uint16_t current, int64_t now_usec) {
         const Manual *manual = &chip->manual;
         int64_t cell_nv = chip_value(chip, REG_VCELL, FORMAT_VOLTAGE).nano;
         bool own_limits = current == manual->own_current ||
-                          cell_nv + RELEARN_RISE_NV > format_decode(FORMAT_VOLTAGE, manual->own_voltage, 0);
+                          cell_nv + RELEARN_STEP_NV > format_decode(FORMAT_VOLTAGE, manual->own_voltage, 0);
 
         return zone_of(chip) != manual->zone ||
-               (current > 0 && cell_nv - manual->cell_nv > RELEARN_RISE_NV) ||
+               (current > 0 && ABS(cell_nv - manual->cell_nv) > RELEARN_STEP_NV) ||
                (own_limits && now_usec - manual->learned_usec > RELEARN_USEC);
 }
 

@@ -19,6 +19,7 @@ typedef struct ControlState {
 
         bool parallel, discharge_blocked, charge_switched_off, manual;
         Value own_current_a, own_voltage_v; /* the chip's targets, as they were before manual control */
+        int64_t least_current_na;           /* that manual control may ask for */
         Value termination_a, terminal_v;
         unsigned zone; /* of temperature; it only matters when this changes */
         bool full, charge_fault, discharge_fault, dropout, hot;

@@ -25,7 +25,7 @@ static bool may_be_uv_chg(const Chip *chip) {
 }
 
 /* Modes 1 and 5 of the self-discharge test only raise an alert. */
-static bool may_be_ldet(const Chip *chip) {
+bool chip_may_trip_on_leak(const Chip *chip) {
         unsigned mode = bits(chip->words[REG_NPROT_CFG2], 15, 13);
 
         return !chip->known[REG_NPROT_CFG2] || (mode != 0 && mode != 1 && mode != 5);
@@ -95,7 +95,7 @@ const Family max17332_family = {
         .cycles_step_percent = 25,
         .nrsense_mask = 0x00ff,
         .nrsense_step_nohm = MILLI,
-        .protector_bits = (const ProtectorBit[]) PROTECTOR_BITS(may_be_ldet, may_be_uv_chg),
+        .protector_bits = (const ProtectorBit[]) PROTECTOR_BITS(chip_may_trip_on_leak, may_be_uv_chg),
         .decode_charger = max17332_decode_charger,
         .nv = &max17332_nv,
         .has_write_protection = true,

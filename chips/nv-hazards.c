@@ -4,6 +4,9 @@
 #include "chips/chip-private.h"
 
 #define NVEMPTY 0x19e
+#define NI2C_CFG 0x1b4
+#define NPACK_CFG 0x1b5
+#define NNV_CFG1 0x1b9
 #define NNV_CFG0_DESIGN_CAP BIT(4)
 #define CHECKSUM_FIRST 0x1b0
 #define CHECKSUM_LAST 0x1df
@@ -95,6 +98,11 @@ static const char *find_limit_hazard(const Chip *chip, const Image *image) {
         return threshold(p, "overcharge_a").nano <= 0 ? "the charge current limit is zero" : NULL;
 }
 
+static bool fuse_shares_its_pin(const Chip *chip, const Image *image) {
+        return (word_of(chip, image, REG_NPROT_CFG) & BIT(6)) &&
+               bits(word_of(chip, image, REG_PACK_CFG), 13, 12) == 1;
+}
+
 static const char *find_protector_hazard(const Chip *chip, const Image *former, const Image *wanted) {
         bool has_charger = chip->family->capabilities & CAPABILITY_PARALLEL;
 
@@ -114,11 +122,18 @@ static const char *find_protector_hazard(const Chip *chip, const Image *former, 
                 return "En1w would take the chip off the I2C bus";
         if (has_charger && bits(word_of(chip, wanted, REG_PACK_CFG), 13, 12) == 3)
                 return "THCfg 3 is invalid";
+        if (has_charger && (wanted->words[NI2C_CFG] & ~former->words[NI2C_CFG] & (BIT(5) | BIT(3))))
+                return "SDA_OUT would keep the chip from answering on SDA, and gauged needs WPen as it is";
+        if (has_charger && fuse_shares_its_pin(chip, wanted) && !fuse_shares_its_pin(chip, former))
+                return "PFEn and the second thermistor use the same pin";
 
         /* What the maker has chosen is not ours to judge, as long as it stays. */
         const char *hazard = find_limit_hazard(chip, wanted);
         bool limits_change = memcmp(former->words + 0x1cc, wanted->words + 0x1cc,
                                     (CHECKSUM_LAST - 0x1cc + 1) * sizeof(uint16_t)) != 0;
+
+        /* Without enProt those words are free memory. */
+        limits_change |= newly_set(chip, former, wanted, REG_NNV_CFG1, BIT(8));
 
         /* VScale and QScale give the charger's numbers their meaning. */
         if (has_charger &&
@@ -128,12 +143,20 @@ static const char *find_protector_hazard(const Chip *chip, const Image *former, 
         return limits_change || hazard != find_limit_hazard(chip, former) ? hazard : NULL;
 }
 
+/* FGT, A2En, A1En and TdEn, by the MAX1720x datasheet's Table 8. */
+static bool has_temperature_input(uint16_t pack_cfg) {
+        return 0xccfa & BIT(bits(pack_cfg, 15, 15) << 3 | bits(pack_cfg, 13, 11));
+}
+
 static const char *find_gauge_hazard(const Chip *chip, const Image *former, const Image *wanted) {
         if (newly_set(chip, former, wanted, REG_NCONFIG, chip->family->alrt_hazard_mask | CONFIG_SHDN))
                 return "ALSH and SHDN in nConfig shut the gauge down";
-        if (bits(wanted->words[0x1b5], 3, 0) == 0)
+        if (bits(wanted->words[NPACK_CFG], 3, 0) == 0)
                 return "nPackCfg counts no cells";
-        if ((word_of(chip, wanted, REG_NNV_CFG2) & BIT(7)) && (wanted->words[0x1b9] & BIT(2)))
+        if (has_temperature_input(former->words[NPACK_CFG]) &&
+            !has_temperature_input(wanted->words[NPACK_CFG]))
+                return "this choice of FGT, A2En, A1En and TdEn gives the gauge no temperature";
+        if ((word_of(chip, wanted, REG_NNV_CFG2) & BIT(7)) && (wanted->words[NNV_CFG1] & BIT(2)))
                 return "enMet and enCrv must not both be set";
 
         return NULL;
@@ -153,6 +176,9 @@ static const char *find_nonsense(const Chip *chip, const Image *former, const Im
         if (newly_zero(chip, former, wanted, REG_NDESIGN_CAP, has_charger ? 0xffc0 : 0xffff) &&
             (has_charger || (word_of(chip, wanted, REG_NNV_CFG0) & NNV_CFG0_DESIGN_CAP)))
                 return "the design capacity is zero";
+        if (!has_charger && (wanted->words[NNV_CFG1] & 0x4004) == 0x4004 &&
+            (former->words[NNV_CFG1] & 0x4004) != 0x4004)
+                return "enMtl and enCrv must not both be set";
         if (wanted->words[NVEMPTY] != former->words[NVEMPTY] &&
             bits(wanted->words[NVEMPTY], 15, 7) * 10 * MILLI > EMPTY_VOLTAGE_MAX_NV)
                 return "with an empty voltage above 4 V the cell would always count as empty";

@@ -161,6 +161,9 @@ int chip_apply_options(Chip *chip, GError **error) {
         if (chip_has(chip, REG_LEAK_CURR_REP) && chip_flag(chip, REG_NPROT_CFG2, NPROT_CFG2_CEEN))
                 chip->paces[REG_LEAK_CURR_REP] = PACE_SLOW;
 
+        if (chip->info.capabilities & CAPABILITY_PARALLEL)
+                chip->paces[REG_LOCK] = PACE_SLOW;
+
         if (tuning_find_misfit(&chip->options.tuning, chip->part))
                 chip_warn(chip, "A %s %s; ignoring those keys", chip->part->name,
                           tuning_find_misfit(&chip->options.tuning, chip->part));

@@ -343,6 +343,7 @@ void manager_free(Manager *manager) {
         mailbox_free(manager->mailbox);
         g_hash_table_unref(manager->workers);
         g_ptr_array_unref(manager->requests);
+        g_clear_pointer(&manager->request_rates, g_hash_table_unref);
         g_clear_pointer(&manager->logind, logind_free);
         supply_done(&manager->supply);
         service_done(&manager->service);

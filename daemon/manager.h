@@ -31,6 +31,7 @@ struct Manager {
         UPower *upower;
 
         GPtrArray *requests; /* method calls under way */
+        GHashTable *request_rates;
         unsigned last_ticket;
         bool ready, stopping;
         bool going_down; /* to sleep or off, so the packs are on their own */

@@ -27,6 +27,7 @@ daemon_core = declare_dependency(
     'api/history.c',
     'api/learned.c',
     'api/lifelog.c',
+    'api/limits.c',
     'api/link.c',
     'api/manager.c',
     'api/memory.c',

@@ -71,6 +71,11 @@ static void w1_close(Bus *base) {
 }
 
 static int explain_failure(const char *directory, const char *slave, int code, GError **error) {
+        if (code == EROFS)
+                return error_set(error, -code,
+                                 "The sandbox keeps %s/rw read-only; restart gauged if the 1-Wire master "
+                                 "came later, or give the unit ReadWritePaths= for it",
+                                 directory);
         if (code != ENOENT)
                 return error_set(error, -code,
                                  "Cannot open %s/rw: %s; run as root, or let a udev rule grant it",

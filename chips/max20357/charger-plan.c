@@ -164,13 +164,22 @@ static int plan_phases(const ChipOptions *options, Plan *plan, GPtrArray *warnin
         return 0;
 }
 
+static int64_t time_to_fill_ns(const ChipOptions *options, uint8_t current_code) {
+        return capacity_of(&options->model) * 60 / charger_current_na(current_code) * MINUTE_NS;
+}
+
 /* The chip's own 75 minutes would end nearly every charge with a fault. */
+unsigned charger_safety_code(const ChipOptions *options, uint8_t current_code) {
+        Value given = options->charger.safety_timer_s;
+
+        return given.known ? code_at_most(&safety_timers, given.nano)
+                           : code_at_least(&safety_timers, time_to_fill_ns(options, current_code) * 3 / 2);
+}
+
 static void plan_timers(const ChipOptions *options, Plan *plan, GPtrArray *warnings) {
         const ChargerSettings *s = &options->charger;
-        int64_t needed_ns = capacity_of(&options->model) * 60 /
-                            charger_current_na(plan->values[MAIN_CHG_CUR1]) * MINUTE_NS;
-        unsigned safety = s->safety_timer_s.known ? code_at_most(&safety_timers, s->safety_timer_s.nano)
-                                                  : code_at_least(&safety_timers, needed_ns * 3 / 2);
+        int64_t needed_ns = time_to_fill_ns(options, plan->values[MAIN_CHG_CUR1]);
+        unsigned safety = charger_safety_code(options, plan->values[MAIN_CHG_CUR1]);
 
         if (step_value(&safety_timers, safety) < needed_ns && !s->step_current_na)
                 warn(warnings, "The safety timer ends before a whole charge does; raise ChargeCurrent= or "

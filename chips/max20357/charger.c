@@ -59,6 +59,8 @@ void charger_add_to_plan(const Chip *chip, Plan *plan) {
         if (orders->current_a.known) {
                 lower(plan, MAIN_CHG_CUR0, 0x7f, charger_current_code(orders->current_a.nano));
                 lower(plan, MAIN_CHG_CUR1, 0x7f, charger_current_code(orders->current_a.nano));
+                plan_set(plan, MAIN_CHG_TMR, 0x03,
+                         charger_safety_code(&chip->options, plan->values[MAIN_CHG_CUR1]));
         }
         if (orders->voltage_v.known)
                 lower(plan, MAIN_CHG_CNTL1, 0x3f, charger_voltage_code(orders->voltage_v.nano));
@@ -88,6 +90,9 @@ void max20357_control_state(const Chip *chip, ControlState *state) {
                 return;
 
         state->own_current_a = value_of(charger_current_na(MAX(own[MAIN_CHG_CUR0], own[MAIN_CHG_CUR1])));
+        /* Up to a quarter, the gauge would take it for the end of a charge. */
+        state->least_current_na =
+                MAX(charger_current_na(own[MAIN_CHG_CUR1]) * 3 / 10, charger_current_na(0));
         state->own_voltage_v = value_of(charger_voltage_nv(own[MAIN_CHG_CNTL1]));
 }
 

@@ -139,6 +139,7 @@ int64_t charger_voltage_nv(uint8_t code);
 /* The highest code that gives no more, or -1. */
 int charger_current_code(int64_t current_na);
 int charger_voltage_code(int64_t voltage_nv);
+unsigned charger_safety_code(const ChipOptions *options, uint8_t current_code);
 void charger_describe(const uint8_t *bytes, ValueMap *ret);
 
 /* charger.c */

@@ -4,6 +4,7 @@
 
 #include "common/dbus-names.h"
 #include "daemon/api/interfaces.h"
+#include "daemon/api/limits.h"
 #include "daemon/api/request.h"
 #include "daemon/manager.h"
 #include "daemon/store/queries.h"
@@ -111,7 +112,7 @@ static void on_answer(void *userdata, const Answer *answer, const GError *error)
         else if ((r = reply_with_rows(call, answer)) < 0)
                 sd_bus_reply_method_errno(call->message, r, NULL);
 
-        sd_bus_message_unref(call->message);
+        query_release(call->message);
 }
 
 static int ask(sd_bus_message *message, Manager *manager, const char *subject, const Query *query,
@@ -123,7 +124,11 @@ static int ask(sd_bus_message *message, Manager *manager, const char *subject, c
                 return sd_bus_error_setf(error, SD_BUS_ERROR_INVALID_ARGS, "Ask for at most %d points.",
                                          SAMPLE_ROWS_MAX);
 
-        Call call = { sd_bus_message_ref(message), query->topic };
+        int r = query_admit(message, error);
+        if (r < 0)
+                return r;
+
+        Call call = { message, query->topic };
         store_query(manager->store, subject, query, on_answer, g_memdup2(&call, sizeof(call)));
         return 1;
 }

@@ -1,6 +1,7 @@
 #include "common/dbus-names.h"
 #include "common/text-file.h"
 #include "daemon/api/interfaces.h"
+#include "daemon/api/limits.h"
 #include "daemon/api/request.h"
 #include "daemon/manager.h"
 #include "daemon/worker/learned-jobs.h"
@@ -56,15 +57,20 @@ static void on_listed(void *data, int result, const GError *error) {
         else if ((result = reply_with_sets(c->call, c->list.sets)) < 0)
                 sd_bus_reply_method_errno(c->call, result, NULL);
 
-        sd_bus_message_unref(c->call);
+        query_release(c->call);
         g_array_unref(c->list.sets);
         g_free(c->list.battery);
 }
 
 static int method_list(sd_bus_message *call, void *userdata, sd_bus_error *error) {
         Battery *battery = userdata;
+
+        int r = query_admit(call, error);
+        if (r < 0)
+                return r;
+
         ListCall c = { { g_strdup(battery->config->name), g_array_new(FALSE, FALSE, sizeof(LearnedSet)) },
-                       sd_bus_message_ref(call) };
+                       call };
 
         store_submit(battery->manager->store, STORE_READ, learned_sets_list, on_listed,
                      g_memdup2(&c, sizeof(c)));

@@ -2,6 +2,7 @@
 
 #include "common/dbus-names.h"
 #include "daemon/api/interfaces.h"
+#include "daemon/api/limits.h"
 #include "daemon/api/request.h"
 #include "daemon/manager.h"
 #include "daemon/worker/lifelog.h"
@@ -62,13 +63,18 @@ static void on_pages(void *data, int result, const GError *error) {
         else if ((result = reply_with_pages(c->call, c->pages)) < 0)
                 sd_bus_reply_method_errno(c->call, result, NULL);
 
-        sd_bus_message_unref(c->call);
+        query_release(c->call);
         g_array_unref(c->pages);
 }
 
 static int method_get_pages(sd_bus_message *call, void *userdata, sd_bus_error *error) {
         Battery *battery = userdata;
-        PagesCall c = { sd_bus_message_ref(call), .pages = g_array_new(FALSE, FALSE, sizeof(LogPage)) };
+
+        int r = query_admit(call, error);
+        if (r < 0)
+                return r;
+
+        PagesCall c = { call, .pages = g_array_new(FALSE, FALSE, sizeof(LogPage)) };
 
         g_strlcpy(c.pack, battery->pack, sizeof(c.pack));
         store_submit(battery->manager->store, STORE_READ, read_pages, on_pages, g_memdup2(&c, sizeof(c)));

@@ -18,9 +18,10 @@ static int backup(Request *request, Battery *none, GError **error) {
         if (r < 0)
                 return r;
         if (fstat(fd, &status) < 0 || !S_ISREG(status.st_mode) || status.st_size != 0 ||
-            (fcntl(fd, F_GETFL) & O_ACCMODE) == O_RDONLY)
-                return error_set(error, -EINVAL,
-                                 "A backup needs an empty regular file that is open for writing");
+            (fcntl(fd, F_GETFL) & O_ACCMODE) == O_RDONLY || (fcntl(fd, F_GETFL) & O_APPEND))
+                return error_set(
+                        error, -EINVAL,
+                        "A backup needs an empty regular file that is open for writing, without O_APPEND");
 
         store_backup(request->manager->store, fd, request_finish, request);
         return 0;

@@ -1,6 +1,7 @@
 #include "daemon/api/request.h"
 
 #include "common/text-file.h"
+#include "daemon/api/limits.h"
 #include "daemon/manager.h"
 #include "daemon/worker/final-act.h"
 
@@ -9,7 +10,8 @@
 /* A system bus lets us await 128 replies, and the call that powers off must still get through. */
 #define UNPRIVILEGED_REQUESTS_MAX 64
 
-#define TOO_MANY "Too many requests are under way; wait for their answers"
+/* An error may quote what it refuses. */
+#define ERROR_SIZE_MAX 1000
 
 /* Time for a person to type a password. */
 #define POLKIT_TIMEOUT_USEC (2 * USEC_PER_MINUTE)
@@ -37,7 +39,7 @@ static const char *bus_error_name(int code) {
 }
 
 void reply_with_error(sd_bus_message *call, const GError *error) {
-        g_autofree char *message = text_printable(error->message);
+        g_autofree char *cut = g_strndup(error->message, ERROR_SIZE_MAX), *message = text_printable(cut);
 
         sd_bus_reply_method_errorf(call, bus_error_name(error->code), "%s", message);
 }
@@ -189,6 +191,9 @@ static int on_uid(sd_bus_message *answer, void *userdata, sd_bus_error *unused) 
                 return proceed(request);
         if (is_over_quota(request->manager, request->uid))
                 return refuse(request, -EBUSY, TOO_MANY);
+        if (!user_is_within_rate(&request->manager->request_rates, request->uid))
+                return refuse(request, -EBUSY,
+                              "Too many requests in a short time; make at most 20 a second");
 
         return request->action ? ask_polkit(request) : proceed(request);
 }
@@ -210,12 +215,16 @@ static int start(sd_bus_message *call, Manager *manager, const char *battery_nam
         if (count_from(manager, sender) >= REQUESTS_PER_CALLER_MAX)
                 return sd_bus_error_set(error, SD_BUS_ERROR_LIMITS_EXCEEDED, TOO_MANY);
 
+        int r = call_check_size(call, error);
+        if (r < 0)
+                return r;
+
         g_autofree Request *request = g_new(Request, 1);
         *request = (Request){ .manager = manager, .action = action, .function = function };
 
-        int r = sd_bus_call_method_async(manager->bus, &request->question, "org.freedesktop.DBus",
-                                         "/org/freedesktop/DBus", "org.freedesktop.DBus",
-                                         "GetConnectionUnixUser", on_uid, request, "s", sender);
+        r = sd_bus_call_method_async(manager->bus, &request->question, "org.freedesktop.DBus",
+                                     "/org/freedesktop/DBus", "org.freedesktop.DBus",
+                                     "GetConnectionUnixUser", on_uid, request, "s", sender);
         if (r < 0)
                 return r;
 

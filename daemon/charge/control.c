@@ -123,7 +123,8 @@ int charge_set_manual(Battery *battery, Value current_a, Value voltage_v, int64_
         if (!current_a.known && !voltage_v.known)
                 return error_set(error, -EINVAL, "Give a current, a voltage or both");
 
-        int r = check_downward(current_a, levers->own_current_a, DIMENSION_CURRENT, 0, error);
+        int r = check_downward(current_a, levers->own_current_a, DIMENSION_CURRENT, levers->least_current_na,
+                               error);
         if (r >= 0)
                 r = check_downward(voltage_v, levers->own_voltage_v, DIMENSION_VOLTAGE,
                                    MANUAL_VOLTAGE_MIN_NV, error);

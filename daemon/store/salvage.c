@@ -1,4 +1,5 @@
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "daemon/log.h"
 #include "daemon/store/store-private.h"
@@ -18,7 +19,14 @@ static const char *const tables[][2] = {
         { "samples", "pack DESC, tier DESC, time_ms DESC" },
 };
 
-static int set_aside(const char *path, char **ret, GError **error) {
+/* Up to "epochs". Without these nothing else may be written, since it would take their numbers. */
+#define DEAREST_TABLES 6
+
+/* A link to the corrupt file, for as long as its rows are not carried over. */
+#define UNFINISHED_SUFFIX ".salvaging"
+
+static int set_aside(const char *path, GError **error) {
+        g_autofree char *marker = g_strconcat(path, UNFINISHED_SUFFIX, NULL);
         static const char *const suffixes[] = { "-wal", "-shm", "" };
         g_autofree char *aside = NULL;
 
@@ -26,6 +34,11 @@ static int set_aside(const char *path, char **ret, GError **error) {
                 g_free(aside);
                 aside = g_strdup_printf("%s.corrupt-%u", path, n);
         }
+
+        g_autofree char *name = g_path_get_basename(aside);
+        if (symlink(name, marker) < 0 && errno != EEXIST)
+                return error_set(error, -EIO, "it is corrupt, and cannot be set aside: %s",
+                                 g_strerror(errno));
 
         for (size_t i = 0; i < G_N_ELEMENTS(suffixes); i++) {
                 g_autofree char *from = g_strconcat(path, suffixes[i], NULL),
@@ -36,7 +49,6 @@ static int set_aside(const char *path, char **ret, GError **error) {
                                          g_strerror(errno));
         }
 
-        *ret = g_steal_pointer(&aside);
         return 0;
 }
 
@@ -87,16 +99,15 @@ static void lend_first_page(sqlite3 *old, GMappedFile *file, sqlite3 *new) {
         sqlite3_deserialize(old, "main", data, size, size, SQLITE_DESERIALIZE_READONLY);
 }
 
-int store_salvage(Store *store, GError **error) {
+int store_finish_salvage(Store *store, GError **error) {
+        g_autofree char *marker = g_strconcat(store->path, UNFINISHED_SUFFIX, NULL),
+                        *aside = realpath(marker, NULL);
         g_autoptr(GMappedFile) mapped = NULL;
         g_autoptr(sqlite3) old = NULL;
-        g_autofree char *aside = NULL;
+        int n_carried = 0;
 
-        int r = set_aside(store->path, &aside, error);
-        if (r >= 0)
-                r = database_open(store->path, &store->db, error);
-        if (r < 0)
-                return r == -EUCLEAN ? -EIO : r;
+        if (!aside)
+                return 0;
 
         /* This makes SQLite put up with a file that was cut short. */
         if (sqlite3_open_v2(aside, &old, SQLITE_OPEN_READONLY, NULL) == SQLITE_OK)
@@ -110,14 +121,34 @@ int store_salvage(Store *store, GError **error) {
         }
 
         for (size_t i = 0; i < G_N_ELEMENTS(tables); i++) {
+                int before = sqlite3_total_changes(store->db);
+
                 database_execute(store->db, "BEGIN", NULL);
                 if (!copy_rows(old, store->db, tables[i][0], NULL))
                         copy_rows(old, store->db, tables[i][0], tables[i][1]);
-                if (database_execute(store->db, "COMMIT", NULL) < 0)
+
+                if (database_execute(store->db, "COMMIT", i < DEAREST_TABLES ? error : NULL) >= 0)
+                        n_carried += sqlite3_total_changes(store->db) - before;
+                else if (i >= DEAREST_TABLES)
                         database_execute(store->db, "ROLLBACK", NULL);
+                else {
+                        g_clear_pointer(&store->db, sqlite3_close);
+                        return -EIO;
+                }
         }
 
+        unlink(marker);
         log_error(NULL, "%s was corrupt. It is kept as %s, and %d rows that could be read are carried over",
-                  store->path, aside, sqlite3_total_changes(store->db));
+                  store->path, aside, n_carried);
         return 0;
+}
+
+int store_salvage(Store *store, GError **error) {
+        int r = set_aside(store->path, error);
+        if (r >= 0)
+                r = database_open(store->path, &store->db, error);
+        if (r < 0)
+                return r == -EUCLEAN ? -EIO : r;
+
+        return store_finish_salvage(store, error);
 }

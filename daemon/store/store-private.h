@@ -99,3 +99,5 @@ int store_prune(Store *store, GError **error);
 
 /* salvage.c: moves a corrupt database aside, and makes a new one with what can still be read. */
 int store_salvage(Store *store, GError **error);
+/* After opening: goes on with one that a full disk or a power cut has interrupted. */
+int store_finish_salvage(Store *store, GError **error);

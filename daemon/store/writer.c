@@ -79,7 +79,7 @@ static int open_for_writing(Store *store, GError **error) {
 
         int r = database_open(store->path, &store->db, error);
         if (r != -EUCLEAN)
-                return r;
+                return r < 0 ? r : store_finish_salvage(store, error);
 
         g_clear_error(error);
         return start_afresh(store, error);

@@ -15,7 +15,8 @@ enum {
         SLOT_SLEEP,
         SLOT_SHUTDOWN,
         SLOT_PROPERTIES,
-        SLOT_INHIBIT,
+        SLOT_INHIBIT_SLEEP,
+        SLOT_INHIBIT_SHUTDOWN,
         SLOT_LID,
         SLOT_CAN_HIBERNATE,
         SLOT_CAN_HYBRID_SLEEP,
@@ -29,7 +30,7 @@ struct Logind {
         void *userdata;
         sd_bus_slot *slots[SLOT_COUNT];
 
-        int inhibitor_fd;
+        int sleep_fd, shutdown_fd; /* the inhibitors */
         bool told_of_hook, going_down, lid_present, lid_closed, can_hibernate, can_hybrid_sleep;
         CriticalAction acting;
 };
@@ -41,9 +42,10 @@ struct Logind {
                                          interface, method, callback, logind, __VA_ARGS__);                 \
         })
 
-static void release_inhibitor(Logind *logind) {
-        closep(&logind->inhibitor_fd);
-        logind->inhibitor_fd = -1;
+static void release_inhibitors(Logind *logind) {
+        closep(&logind->sleep_fd);
+        closep(&logind->shutdown_fd);
+        logind->sleep_fd = logind->shutdown_fd = -1;
 }
 
 static bool is_denial(const sd_bus_error *error) {
@@ -51,9 +53,8 @@ static bool is_denial(const sd_bus_error *error) {
                                       SD_BUS_ERROR_INTERACTIVE_AUTHORIZATION_REQUIRED);
 }
 
-static int on_inhibitor(sd_bus_message *reply, void *userdata, sd_bus_error *unused) {
+static int on_inhibitor(sd_bus_message *reply, Logind *logind, int *kept) {
         const sd_bus_error *error = sd_bus_message_get_error(reply);
-        Logind *logind = userdata;
         int fd;
 
         if (is_denial(error) && !logind->told_of_hook)
@@ -64,14 +65,27 @@ static int on_inhibitor(sd_bus_message *reply, void *userdata, sd_bus_error *unu
         if (error || logind->going_down || sd_bus_message_read(reply, "h", &fd) < 0)
                 return 0;
 
-        release_inhibitor(logind);
-        logind->inhibitor_fd = fcntl(fd, F_DUPFD_CLOEXEC, 3);
+        closep(kept);
+        *kept = fcntl(fd, F_DUPFD_CLOEXEC, 3);
         return 0;
 }
 
-static void take_inhibitor(Logind *logind) {
-        CALL(logind, SLOT_INHIBIT, LOGIND_INTERFACE, "Inhibit", on_inhibitor, "ssss", "sleep:shutdown",
-             "gauged", "Saving battery history and handing the packs back", "delay");
+static int on_sleep_inhibitor(sd_bus_message *reply, void *logind, sd_bus_error *unused) {
+        return on_inhibitor(reply, logind, &((Logind *) logind)->sleep_fd);
+}
+
+static int on_shutdown_inhibitor(sd_bus_message *reply, void *logind, sd_bus_error *unused) {
+        return on_inhibitor(reply, logind, &((Logind *) logind)->shutdown_fd);
+}
+
+/* One by one: for both at once, systemd 252 asks polkit about the lid switch. */
+static void take_inhibitors(Logind *logind) {
+        static const char why[] = "Saving battery history and handing the packs back";
+
+        CALL(logind, SLOT_INHIBIT_SLEEP, LOGIND_INTERFACE, "Inhibit", on_sleep_inhibitor, "ssss", "sleep",
+             "gauged", why, "delay");
+        CALL(logind, SLOT_INHIBIT_SHUTDOWN, LOGIND_INTERFACE, "Inhibit", on_shutdown_inhibitor, "ssss",
+             "shutdown", "gauged", why, "delay");
 }
 
 static int on_lid(sd_bus_message *reply, void *userdata, sd_bus_error *unused) {
@@ -97,7 +111,7 @@ static int on_properties(sd_bus_message *signal, void *logind, sd_bus_error *unu
         return 0;
 }
 
-/* Only "na" says that the machine cannot. The rest is about permission, which root has. */
+/* Only "na" says that the machine cannot. "no" is mostly about permission, which root has. */
 static int on_can(sd_bus_message *reply, Logind *logind, bool *can) {
         const char *answer = "na";
 
@@ -120,7 +134,7 @@ static int on_can_hybrid_sleep(sd_bus_message *reply, void *logind, sd_bus_error
 }
 
 static void ask_for_everything(Logind *logind) {
-        take_inhibitor(logind);
+        take_inhibitors(logind);
         ask_for_lid(logind);
         CALL(logind, SLOT_CAN_HIBERNATE, LOGIND_INTERFACE, "CanHibernate", on_can_hibernate, NULL);
         CALL(logind, SLOT_CAN_HYBRID_SLEEP, LOGIND_INTERFACE, "CanHybridSleep", on_can_hybrid_sleep, NULL);
@@ -180,7 +194,9 @@ int logind_new(sd_bus *bus, const LogindCallbacks *callbacks, void *userdata, Lo
         Logind *logind = g_new(Logind, 1);
         sd_bus_slot **slots = logind->slots;
 
-        *logind = (Logind){ bus, callbacks, userdata, .inhibitor_fd = -1, .lid_present = has_lid_switch() };
+        *logind = (Logind){
+                bus, callbacks, userdata, .sleep_fd = -1, .shutdown_fd = -1, .lid_present = has_lid_switch()
+        };
 
         int r = sd_bus_add_match_async(
                 bus, &slots[SLOT_OWNER],
@@ -212,13 +228,13 @@ void logind_free(Logind *logind) {
         for (size_t i = 0; i < SLOT_COUNT; i++)
                 sd_bus_slot_unref(logind->slots[i]);
 
-        release_inhibitor(logind);
+        release_inhibitors(logind);
         g_free(logind);
 }
 
 void logind_ready_to_go(Logind *logind) {
         if (logind->going_down)
-                release_inhibitor(logind);
+                release_inhibitors(logind);
 }
 
 CriticalAction logind_possible_action(const Logind *logind, CriticalAction wanted) {
@@ -253,6 +269,11 @@ void logind_act(Logind *logind, CriticalAction action) {
              : action == CRITICAL_HIBERNATE  ? "Hibernate"
                                              : "PowerOff",
              on_acted, "b", false);
+}
+
+void logind_check_lid(Logind *logind) {
+        if (logind->lid_present)
+                ask_for_lid(logind);
 }
 
 bool logind_lid_is_closed(const Logind *logind) {

@@ -25,6 +25,8 @@ void logind_ready_to_go(Logind *logind);
 CriticalAction logind_possible_action(const Logind *logind, CriticalAction wanted);
 void logind_act(Logind *logind, CriticalAction action);
 
+/* systemd 252 does not signal a change of the lid. */
+void logind_check_lid(Logind *logind);
 bool logind_lid_is_closed(const Logind *logind);
 
 /* logind does not say so; a lid switch among the input devices does, or a lid that was once closed. */

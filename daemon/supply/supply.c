@@ -12,6 +12,9 @@
 /* If the machine still runs this long after the action, it is tried again. */
 #define ACTION_RETRY_USEC (30 * USEC_PER_SEC)
 
+/* logind only queues a sleep. One that fails later looks like a resume, and would be tried for ever. */
+#define SLEEPS_MAX 2
+
 static Presence any_charger(const Manager *manager) {
         bool any_offline = false, any_unknown = false;
 
@@ -97,7 +100,8 @@ static void on_saved(void *userdata) {
 
         supply->acting = false;
         if (action_is_wanted(supply))
-                logind_act(manager->logind, supply->status.action);
+                logind_act(manager->logind,
+                           supply->n_actions++ < SLEEPS_MAX ? supply->status.action : CRITICAL_POWER_OFF);
 }
 
 static void act(Supply *supply) {
@@ -155,6 +159,10 @@ void supply_update(Supply *supply) {
         if (is_new_sample)
                 supply->warning = warning_next(supply->warning, config->level_percentages, &status->estimate,
                                                status->charger, now_usec());
+        if (is_new_sample)
+                logind_check_lid(manager->logind);
+        if (supply->warning.level < LEVEL_CRITICAL)
+                supply->n_actions = 0;
         if (supply->warning.level != status->level ||
             (status->level == LEVEL_ACTION &&
              (before.action == CRITICAL_NONE) != (status->action == CRITICAL_NONE)))

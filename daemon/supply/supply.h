@@ -23,6 +23,7 @@ typedef struct Supply {
 
         Timer look_again, grace;
         bool grace_is_over, acting;
+        unsigned n_actions; /* since the battery was last charged or above the critical level */
         sd_bus_slot *slot;
 } Supply;
 

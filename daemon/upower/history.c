@@ -1,5 +1,6 @@
 /* GetHistory and GetStatistics, as upowerd's code has them; its XML says otherwise in places. */
 
+#include "daemon/api/limits.h"
 #include "daemon/manager.h"
 #include "daemon/store/queries.h"
 #include "daemon/upower/device.h"
@@ -72,7 +73,7 @@ static void on_history(void *userdata, const Answer *answer, const GError *error
         if (error || reply_with_history(c, answer->rows) < 0)
                 sd_bus_reply_method_errorf(c->call, UPOWER_GENERAL_ERROR, "The history cannot be read now.");
 
-        sd_bus_message_unref(c->call);
+        query_release(c->call);
 }
 
 int method_get_history(sd_bus_message *call, void *userdata, sd_bus_error *error) {
@@ -96,9 +97,13 @@ int method_get_history(sd_bus_message *call, void *userdata, sd_bus_error *error
                 return sd_bus_error_set(error, UPOWER_GENERAL_ERROR,
                                         "The resolution must be at least 1 point.");
 
+        r = query_admit(call, error);
+        if (r < 0)
+                return r;
+
         Query query = { TOPIC_SAMPLES, span_s > 0 ? clock_usec(CLOCK_REALTIME) - span_s * USEC_PER_SEC : 0,
                         INT64_MAX, MIN(resolution, SAMPLE_ROWS_MAX) };
-        HistoryCall c = { sd_bus_message_ref(call), metric, span_s > 0 };
+        HistoryCall c = { call, metric, span_s > 0 };
 
         store_query(device->manager->store, device->battery->config->name, &query, on_history,
                     g_memdup2(&c, sizeof(c)));
@@ -178,7 +183,7 @@ static void on_statistics_page(void *userdata, const Answer *answer, const GErro
         if (error || reply_with_statistics(c) < 0)
                 sd_bus_reply_method_errorf(c->call, UPOWER_GENERAL_ERROR, "The history cannot be read now.");
 
-        sd_bus_message_unref(c->call);
+        query_release(c->call);
         g_free(c);
 }
 
@@ -196,8 +201,12 @@ int method_get_statistics(sd_bus_message *call, void *userdata, sd_bus_error *er
                 return sd_bus_error_set(error, UPOWER_GENERAL_ERROR,
                                         "Unknown type of statistics; use charging or discharging.");
 
+        r = query_admit(call, error);
+        if (r < 0)
+                return r;
+
         StatisticsCall *c = g_new(StatisticsCall, 1);
-        *c = (StatisticsCall){ sd_bus_message_ref(call), device->manager,
+        *c = (StatisticsCall){ call, device->manager,
                                .state = streq(type, "charging") ? STATE_CHARGING : STATE_DISCHARGING,
                                .percent = -1 };
         g_strlcpy(c->battery, device->battery->config->name, sizeof(c->battery));

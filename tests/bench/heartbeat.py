@@ -66,14 +66,14 @@ def stall(disk):
         disk.disk = GOOD
 
 
-def start_client(cleanup):  # noqa: F811
+def start_client(cleanup):
     client = cleanup.enter_context(subprocess.Popen([sys.executable, "-c", CLIENT], stdin=subprocess.PIPE,
                                                     stdout=subprocess.PIPE, text=True))
     assert client.stdout.readline() == "flooding\n"
     return client
 
 
-def test_heartbeat(simulator, daemon, gaugectl, cleanup, run_dir):  # noqa: F811
+def test_heartbeat(simulator, daemon, gaugectl, cleanup, run_dir):
     disk, other_bus = rough_board(run_dir), simulator("max17201", serial=3, speed=1)
     more = simulated(other_bus, "other") + section("History", FlushInterval="100ms")
     board = Board(simulator, lambda text: daemon(text + more, disk.env), gaugectl, run_dir / "online")

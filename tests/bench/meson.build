@@ -16,18 +16,19 @@ if cc.has_function('mallinfo2')
   benchmark('store', executable('bench-store', 'store.c', 'store-rig.c', dependencies: daemon_core), timeout: 900)
 endif
 
-# It borrows the integration tests' fixtures.
+executable('stopwatch', 'stopwatch.c', dependencies: [chips, libsystemd])
+
+# These borrow the integration tests' fixtures.
 bench_python = find_program('/usr/bin/python3', 'python3', native: true, required: false)
-if bench_python.found()
+foreach name : bench_python.found() ? ['heartbeat', 'upowerd'] : []
   benchmark(
-    'heartbeat',
+    name,
     bench_python,
-    args: ['-m', 'pytest', '-p', 'no:cacheprovider', '--capture=no', '--quiet', files('heartbeat.py')],
-    depends: [gauged, gaugectl, gauged_sim],
+    args: ['-m', 'pytest', '-p', 'no:cacheprovider', '--capture=no', '--quiet', '--tb=line', files(name + '.py')],
     env: {
       'GAUGED_BUILD_DIR': meson.project_build_root(),
       'PYTHONPATH': meson.project_source_root() / 'tests/integration',
     },
-    timeout: 300,
+    timeout: 900,
   )
-endif
+endforeach

@@ -125,7 +125,7 @@ static double megabytes_written(void) {
         return g_ascii_strtod(strstr(text, key) + strlen(key), NULL) / 1e6;
 }
 
-static bool measure_wear(Rig *rig) {
+static double megabytes_a_day(Rig *rig) {
         double before = megabytes_written();
 
         for (int day = 0; day < WEAR_DAYS; day++)
@@ -135,7 +135,7 @@ static bool measure_wear(Rig *rig) {
         if (written <= 0)
                 g_error("%s is not on a disk", rig->directory);
 
-        return report("Written a day, MB", written / WEAR_DAYS, 5);
+        return written / WEAR_DAYS;
 }
 
 static double file_megabytes(const char *path, const char *suffix) {
@@ -145,7 +145,25 @@ static double file_megabytes(const char *path, const char *suffix) {
         return stat(name, &status) < 0 ? 0 : (double) status.st_size / 1e6;
 }
 
+/* For upowerd.py: "--keep FILE" leaves ten years there, and "--wear DIRECTORY" tells what a day writes after
+ * a week. */
+static int serve_other_benchmark(const char *option, const char *path) {
+        bool keeps = streq(option, "--keep");
+        g_autofree char *parent = keeps ? g_path_get_dirname(path) : g_strdup(path);
+        g_autoptr(Rig) rig = rig_new(parent, keeps ? 3653 : 7);
+
+        /* The rig removes only its own name for the file. */
+        if (keeps)
+                return link(rig->path, path) < 0 ? EXIT_FAILURE : EXIT_SUCCESS;
+
+        printf("%.2f\n", megabytes_a_day(rig));
+        return EXIT_SUCCESS;
+}
+
 int main(int argc, char **argv) {
+        if (argc == 3)
+                return serve_other_benchmark(argv[1], argv[2]);
+
         const char *parent = argc > 1 ? argv[1] : ".";
         g_autoptr(Rig) one = rig_new(parent, 365), ten = rig_new(parent, 3653);
 
@@ -159,7 +177,7 @@ int main(int argc, char **argv) {
         /* Not a ratio: the store may or may not have let go of its cache when an answer arrives. */
         export_heap(one);
         met &= report("Heap of a full export at ten years, MB", export_heap(ten) / 1e6, 1.5);
-        met &= measure_wear(ten);
+        met &= report("Written a day, MB", megabytes_a_day(ten), 5);
 
         return met ? EXIT_SUCCESS : EXIT_FAILURE;
 }

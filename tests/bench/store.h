@@ -5,7 +5,7 @@
 #include "daemon/recorder.h"
 #include "daemon/store/queries.h"
 
-#define BATTERY "main"
+#define BATTERY "BAT0"
 
 typedef struct Rig {
         char *directory, *path;

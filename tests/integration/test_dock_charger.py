@@ -154,8 +154,9 @@ def test_zones_limit_and_manual_targets(dock, gaugectl):
     device.wait_for(CHARGER, Zone="too-hot", State="suspended")
     device.chip.command("set temperature 25C")
 
-    assert "100mA" in gaugectl("charge", "--current", "101mA", status=1).stderr
+    assert "30mA to 100mA" in gaugectl("charge", "--current", "101mA", status=1).stderr
     assert gaugectl.json("charge", "--current", "33.9mA")["settings"]["current_a"] == 0.033
+    assert device.byte(0x46) & 3 == 3  # 600 minutes, since 150 mAh now take 273.
     gaugectl("charge", "--limit", "30%")
     device.wait_for(CHARGER, State="idle", PendingCharge=True)
 

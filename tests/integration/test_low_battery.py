@@ -94,6 +94,9 @@ def test_fires_again_after_hibernation(start, simulator, logind):
     logind.sleep()
     logind.resume()
     logind.wait_for_actions("Hibernate", "Hibernate")
+    logind.sleep()
+    logind.resume()
+    logind.wait_for_actions("Hibernate", "Hibernate", "PowerOff")
 
 
 def test_outlier_is_not_latched_as_the_full_capacity(start, simulator):

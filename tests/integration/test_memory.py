@@ -121,10 +121,12 @@ def test_failed_commit_spends_one_write(start, gaugectl, settings, part):
 
 
 @pytest.mark.parametrize("part, unsafe", [
-    ("max17201", {"nConfig.SHDN=1": "shut the gauge down", "nPackCfg.NCELLS=0": "no cells"}),
+    ("max17201", {"nConfig.SHDN=1": "shut the gauge down", "nPackCfg.NCELLS=0": "no cells",
+                  "nPackCfg=0x8c01": "no temperature", "nNVCfg1=0x4006": "enMtl"}),
     ("max17301", {"nJEITAV.RoomVoltage=100": "4.5 V", "nTPrtTh1.T4=90": "60 C", "nIPrtTh1.OCCP=0": "zero",
                   "nNVCfg1.enProt=0": "FET drivers", "nNVCfg1.enProtChksm=1": "checksum"}),
     ("max17332", {"nVChgCfg1.Room=100": "4.5 V", "nUVPrtTh=0xfdf0": "undervoltage",
+                  "nI2CCfg=0x0020": "SDA_OUT", "nProtCfg.PFEn=1\nnPackCfg.THCfg=1": "same pin",
                   "nPackCfg.En1w=1": "I2C", "nNVCfg1.enProt=0": "FET drivers",
                   "nNVCfg1.enProtChksm=1": "checksum"}),
 ])

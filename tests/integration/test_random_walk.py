@@ -3,13 +3,12 @@
 import math
 import random
 import subprocess
-from xml.etree import ElementTree
 
 import pytest
 from gi.repository import GLib
 
-from harness.daemon import NAME, ROOT, battery_path, config, section, simulated
-from harness.paths import SOURCE
+from harness.api import methods, path_of
+from harness.daemon import NAME, config, section, simulated
 from harness.waiting import TIMEOUT
 
 NVEMPTY = 0x19E
@@ -54,20 +53,10 @@ COMMANDS = f"""
 """
 
 
-def path_of(interface):
-    if interface in ("Manager", "Supply"):
-        return ROOT
-    return f"{ROOT}/groups/both" if interface == "Group" else battery_path("main")
-
-
 def calls_from_xml(chance):
-    """Every method but the one that takes a descriptor, which `gaugectl backup` calls."""
-    for path in sorted((SOURCE / "dbus").glob(f"{NAME}.*.xml")):
-        for method in ElementTree.parse(path).iter("method"):
-            types = [arg.get("type") for arg in method.iter("arg") if arg.get("direction", "in") == "in"]
-            if "h" not in types:
-                yield (path.stem.split(".")[-1], method.get("name"), "".join(types),
-                       *(chance.choice(VALUES[kind]) for kind in types))
+    """Every method but those that take a descriptor, which `gaugectl backup` and `link` call."""
+    return [(interface, method, "".join(types), *(chance.choice(VALUES[kind]) for kind in types))
+            for interface, method, types in methods() if "h" not in types]
 
 
 def test_walk_has_every_command_that_ends(gaugectl):

@@ -304,6 +304,27 @@ def test_corrupt_database_is_set_aside(start, damage):
     assert sql(path, "SELECT * FROM learned")[:len(learned)] == learned
 
 
+def test_salvage_goes_on_after_a_full_disk(start, board):
+    gauged = start()
+    call_learned(gauged, "Save")
+    gauged.stop()
+    path = database(gauged)
+    learned = sql(path, "SELECT * FROM learned")
+    with path.open("r+b") as file:
+        file.write(b"\xaa" * 100)
+
+    board.disk = FULL
+    gauged.start()
+    wait_until(lambda: path.with_name("gauged.db.corrupt-1").exists() and board.n_held_up)
+    gauged.kill()
+    board.disk = GOOD
+
+    gauged.start()
+    wait_until(lambda: gauged.log_lines("was corrupt"))
+    gauged.stop()
+    assert learned and sql(path, "SELECT * FROM learned")[:len(learned)] == learned
+
+
 def test_newer_database_is_left_untouched(start):
     gauged = start(FlushInterval="100ms")
     gauged.stop()

@@ -92,7 +92,6 @@ class Household:
 def test_a_year_leaves_nothing_behind(simulator, daemon, system_bus, run_dir, cleanup):
     logind = cleanup.enter_context(Logind(system_bus, run_dir))
     household = Household(simulator, daemon, run_dir)
-    cleanup.enter_context(household.gauged.listened_to())
     usages = []
 
     for day in range(DAYS):

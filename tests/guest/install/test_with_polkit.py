@@ -137,5 +137,6 @@ def test_gauged_upower_takes_the_place_of_upower(tmp_path):
 
 
 def test_logind_waits_for_the_hand_over_before_sleep():
+    assert run("systemd-inhibit", "--list", "--no-pager").count("Saving battery history") == 2
     assert sleeping.suspend("busctl", "call", "org.freedesktop.login1", "/org/freedesktop/login1",
                             "org.freedesktop.login1.Manager", "Suspend", "b", "false")

@@ -130,7 +130,6 @@ class Rig(contextlib.ExitStack):
         self.env = {**self.knobs.env, "RUNTIME_DIRECTORY": str(self.directory)}
         self.gauged = Daemon(self.binaries.gauged, self.bus, self.directory / "daemon", text, self.env)
         self.callback(self._end_daemon)
-        self.enter_context(self.gauged.listened_to())
         self.gauged.start()
 
     def _end_daemon(self):

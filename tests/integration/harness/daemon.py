@@ -53,6 +53,9 @@ class Daemon:
         self._notify = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
         self._notify.bind(self._env["NOTIFY_SOCKET"])
         self._notify.setblocking(False)
+        self._lock, self._closing = threading.Lock(), False
+        self._listener = threading.Thread(target=self._listen, daemon=True)
+        self._listener.start()
         self.configure(text)
 
     def configure(self, text):
@@ -96,31 +99,23 @@ class Daemon:
             if self.process:
                 self.stop()
         finally:
+            self._closing = True
+            self._notify.shutdown(socket.SHUT_RD)
+            self._listener.join()
             self._notify.close()
             print(f"gauged's log:\n{self.log}")
 
     def notified(self):
-        try:
-            while True:
-                self.notifications += self._notify.recv(4096).decode().splitlines()
-        except BlockingIOError:
-            return self.notifications
+        with self._lock, contextlib.suppress(BlockingIOError):
+            while data := self._notify.recv(4096):
+                self.notifications += data.decode().splitlines()
+        return self.notifications
 
-    @contextlib.contextmanager
-    def listened_to(self):
-        """Reads notifications as they come, as systemd does. A daemon with much to say blocks otherwise."""
-        def listen():
-            while not done.is_set():
-                select.select([self._notify], [], [], 0.1)
-                self.notified()
-
-        done, thread = threading.Event(), threading.Thread(target=listen)
-        thread.start()
-        try:
-            yield
-        finally:
-            done.set()
-            thread.join()
+    def _listen(self):
+        """As systemd does. A daemon with much to say would block otherwise."""
+        while not self._closing:
+            select.select([self._notify], [], [])
+            self.notified()
 
     def _wait_for_notification(self, line):
         wait_until(lambda: line in self.notified() or self.process.poll() is not None, line)
