@@ -199,6 +199,17 @@ static bool knows_anything_live(const Chip *chip) {
         return chip->known[REG_BATT] || chip->known[REG_PROT_STATUS];
 }
 
+/* Batt is read before FStat. Its zero may be from before the first measurement, or a blank answer that was
+ * no news after those that a reset brings. */
+static int refresh_pack_voltage(Chip *chip, GError **error) {
+        if (!chip->part->in_series_packs || !chip->known[REG_BATT] || chip->words[REG_BATT] != 0 ||
+            chip->words[REG_VCELL] == 0 || chip_flag(chip, REG_FSTAT, FSTAT_DNR))
+                return 0;
+
+        chip->holds_false_blanks = true;
+        return fetch_checked(chip, PACE_SLOW, error);
+}
+
 /* FStat is read before the measurements, so it may be older than a reset that has wiped them. */
 static int refresh_readiness(Chip *chip, bool had_por, GError **error) {
         bool looks_wiped = (chip_flag(chip, REG_STATUS, STATUS_POR) && !had_por) ||
@@ -218,6 +229,8 @@ int chip_read(Chip *chip, int64_t now_usec, Reading *ret, GError **error) {
         bool had_por = chip_flag(chip, REG_STATUS, STATUS_POR);
 
         int r = fetch_checked(chip, slow_words_due ? PACE_SLOW : PACE_FAST, error);
+        if (r >= 0)
+                r = refresh_pack_voltage(chip, error);
         if (r >= 0)
                 r = refresh_readiness(chip, had_por, error);
         if (r < 0) {

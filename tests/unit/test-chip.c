@@ -73,6 +73,7 @@ static void test_slow_words_are_read_less_often(void) {
         memory_bus_init(&bus, 0x1105);
         bus.words[0x009] = 0xc000;
         bus.words[0x0bd] = 0x3c62;
+        bus.words[0x0da] = 6000;
         g_autoptr(Chip) chip = memory_bus_open_chip(&bus, "auto", 0);
         g_assert_cmpint(chip_read(chip, USEC_PER_SEC, &reading, NULL), ==, 0);
 
@@ -136,6 +137,27 @@ static void test_blank_answers(void) {
         }
 }
 
+/* The zeros of a chip that is not ready must not vouch for those of the bus. */
+static void test_blank_answer_after_a_reset(void) {
+        for (unsigned transfer = 0; transfer < 4; transfer++) {
+                MemoryBus bus;
+                Reading reading;
+
+                memory_bus_init(&bus, 0x1105);
+                bus.words[0x03d] = 0x0001;
+                bus.words[0x0bd] = 0x3c62;
+                bus.words[0x1bc] = 0x0126;
+                g_autoptr(Chip) chip = memory_bus_open_chip(&bus, "auto", 0);
+
+                bus.words[0x009] = 0xc000;
+                bus.words[0x03d] = 0;
+                bus.words[0x0da] = 6000;
+                bus.blanks_ahead = BIT(transfer);
+                if (chip_read(chip, 0, &reading, NULL) >= 0)
+                        g_assert_cmpint(reading.voltage_v.nano, ==, 7500 * MILLI);
+        }
+}
+
 static void test_second_address_is_not_given_up(void) {
         for (unsigned first = 0; first < 16; first++) {
                 g_autoptr(Chip) chip = NULL;
@@ -156,6 +178,7 @@ int main(int argc, char **argv) {
         g_test_add_func("/chip/slow-words", test_slow_words_are_read_less_often);
         g_test_add_func("/chip/bad-answers", test_bad_answers);
         g_test_add_func("/chip/blank-answers", test_blank_answers);
+        g_test_add_func("/chip/blank-after-reset", test_blank_answer_after_a_reset);
         g_test_add_func("/chip/second-address", test_second_address_is_not_given_up);
         return g_test_run();
 }
