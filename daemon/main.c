@@ -1,3 +1,4 @@
+#include <malloc.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -124,12 +125,23 @@ static void block_signals(void) {
         sigprocmask(SIG_BLOCK, &signals, NULL);
 }
 
+/* Each of these would hold on to memory for speed, which a daemon that idles has no use for. */
+static void prefer_little_memory(void) {
+#ifdef __GLIBC__
+        mallopt(M_ARENA_MAX, 1);
+        mallopt(M_MMAP_THRESHOLD, 64 * 1024);
+#endif
+        sqlite3_config(SQLITE_CONFIG_PAGECACHE, NULL, 0, 0);
+        sqlite3_config(SQLITE_CONFIG_LOOKASIDE, 0, 0);
+}
+
 static int run(void) {
         _cleanup_(sd_event_unrefp) sd_event *event = NULL;
         g_autoptr(Manager) manager = NULL;
         g_autoptr(Config) config = NULL;
 
         block_signals();
+        prefer_little_memory();
 
         int r = load_config(FOR_RUNNING, &config);
         if (r < 0)

@@ -32,7 +32,3 @@ void timer_start(Timer *timer, int64_t after_usec) {
 void timer_stop(Timer *timer) {
         sd_event_source_set_enabled(timer->source, SD_EVENT_OFF);
 }
-
-bool timer_is_running(const Timer *timer) {
-        return sd_event_source_get_enabled(timer->source, NULL) > 0;
-}

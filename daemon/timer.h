@@ -18,4 +18,3 @@ void timer_done(Timer *timer);
 
 void timer_start(Timer *timer, int64_t after_usec);
 void timer_stop(Timer *timer);
-bool timer_is_running(const Timer *timer);

@@ -9,6 +9,9 @@
 /* However urgent: an SD card wears. */
 #define FLUSH_SPACING_USEC (10 * USEC_PER_SEC)
 
+/* By then the main loop has sent the answer, and no further page has been asked for. */
+#define TIDY_AFTER_USEC USEC_PER_SEC
+
 struct StoreTicket {
         Store *store;
         StoreMode mode;
@@ -53,11 +56,17 @@ static void *run(void *userdata) {
 
         pthread_setname_np(pthread_self(), "gauged-store");
 
-        while (!store->quitting) {
-                mailbox_wait(store->mailbox, store->problem ? store->retry_due_usec : store->flush_due_usec);
+        for (int64_t tidy_usec = INT64_MAX; !store->quitting;) {
+                mailbox_wait(store->mailbox,
+                             MIN(tidy_usec, store->problem ? store->retry_due_usec : store->flush_due_usec));
+
+                bool is_tidying = now_usec() >= tidy_usec;
                 mailbox_dispatch(store->mailbox);
                 write_what_is_due(store);
-                release_memory(store);
+
+                if (is_tidying)
+                        release_memory(store);
+                tidy_usec = is_tidying ? INT64_MAX : now_usec() + TIDY_AFTER_USEC;
         }
 
         sqlite3_close(store->db);

@@ -24,7 +24,8 @@ foreach name : bench_python.found() ? ['heartbeat', 'upowerd'] : []
   benchmark(
     name,
     bench_python,
-    args: ['-m', 'pytest', '-p', 'no:cacheprovider', '--capture=no', '--quiet', '--tb=line', files(name + '.py')],
+    args: ['-m', 'pytest', '-p', 'no:cacheprovider', '--quiet', '--tb=line', files(name + '.py')]
+    + (name == 'heartbeat' ? ['--capture=no'] : []),
     env: {
       'GAUGED_BUILD_DIR': meson.project_build_root(),
       'PYTHONPATH': meson.project_source_root() / 'tests/integration',

@@ -1,6 +1,7 @@
 """gauged and Debian's upowerd, each with one battery at 80 % on a private bus, and what they cost."""
 
 import os
+import re
 import shutil
 import sqlite3
 import subprocess
@@ -8,6 +9,7 @@ from pathlib import Path
 
 from harness.daemon import section
 from harness.logind import Logind
+from harness.paths import SOURCE
 from harness.system_bus import SystemBus
 from harness.waiting import wait_until
 
@@ -15,7 +17,8 @@ UPOWERD = "/usr/libexec/upowerd"
 NAME = "org.freedesktop.UPower"
 DEVICE = "/org/freedesktop/UPower/devices/battery_BAT0"
 BATTERY = {"type": "Battery", "present": 1, "status": "Discharging", "technology": "Li-ion",
-           "manufacturer": "Fake", "model_name": "Cell", "serial_number": "0001", "energy_full_design": 11100000,
+           "manufacturer": "Fake", "model_name": "Cell", "serial_number": "0001",
+           "energy_full_design": 11100000,
            "energy_full": 10000000, "energy_now": 8000000, "power_now": 2000000, "voltage_now": 3900000,
            "voltage_min_design": 3700000, "uevent": ""}
 MODEL = {"Chip": "max17260", "SenseResistor": "10mOhm", "DesignCapacity": "3000mAh"}
@@ -62,6 +65,7 @@ class Rival:
         return sum(int(text.split()[0]) for text in self._of_threads("schedstat")) / 1000
 
     def dirty_kb(self):
+        os.sync()  # Until they are written, the pages of a fresh binary count, and those of the log's index.
         lines = Path(f"/proc/{self.process.pid}/smaps_rollup").read_text().splitlines()
         return next(int(line.split()[1]) for line in lines if line.startswith("Private_Dirty"))
 
@@ -89,8 +93,11 @@ class Gauged(Rival):
     def __init__(self, directory, cleanup, binary, batteries, state, poll="30s"):
         super().__init__(directory, cleanup)
         self.state = state
+        self.wrapper += re.findall(r"^Environment=(.*)",
+                                   (SOURCE / "systemd/gauged.service.in").read_text(), re.M)
         config = directory / "gauged.conf"
-        config.write_text(section("Daemon", PollInterval=poll) + section("Desktop", UPower="replace") + batteries)
+        config.write_text(section("Daemon", PollInterval=poll) + section("Desktop", UPower="replace")
+                          + batteries)
         self.command = [binary, "--config", config, "--state-dir", state]
 
     def inherit(self, database, pack):

@@ -119,7 +119,7 @@ static void time_alerts(int rounds, char **arguments) {
         CHECK(fd);
         CHECK(sd_bus_add_match(bus, NULL, "member='Alert'", on_alert, &seen));
         for (int i = 0; i < rounds; i++) {
-                command(fd, i % 2 ? "set charge 52%" : "set charge 48%");
+                command(fd, "set charge 48%");
 
                 double before = command(fd, "get transfers"), began = now_usec();
                 seen = false;
@@ -136,6 +136,12 @@ static void time_alerts(int rounds, char **arguments) {
                 for (int j = 0; j < transfers; j++)
                         command(fd, "i2c 36 00 2");
                 printf("%.1f %.1f %d\n", ended - began, now_usec() - replayed, transfers);
+
+                seen = false;
+                command(fd, "set charge 60%");
+                command(fd, "advance 176ms");
+                wait_for(bus, &seen, true);
+                g_usleep(30 * USEC_PER_MSEC);
         }
 }
 

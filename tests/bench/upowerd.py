@@ -20,6 +20,7 @@ from rivals import DEVICE, MODEL, UPOWERD, Gauged, Upowerd
 pytestmark = pytest.mark.skipif(os.geteuid() != 0 or not os.path.exists(UPOWERD),
                                 reason="it takes upowerd, and root for its namespaces")
 
+FIGURES = []
 IDLE_S = 120
 # UP_HISTORY_SAVE_INTERVAL in UPower's up-history.c is ten minutes.
 UPOWERD_SAVES_A_DAY = 144
@@ -27,9 +28,17 @@ UPOWERD_SAVES_A_DAY = 144
 PACK = "serial:77776666555544443333000000000001"
 
 
+@pytest.fixture(scope="module", autouse=True)
+def figures(request):
+    yield
+    plugins = request.config.pluginmanager
+    with plugins.get_plugin("capturemanager").global_and_fixture_disabled():
+        print("", *FIGURES, sep="\n")
+
+
 def compare(what, ours, theirs, unit, target):
     ratio = ours / theirs
-    print(f"\n{what:44} {ours:9.1f} {unit:3} against {theirs:9.1f}: {ratio:5.2f} x (target {target})", end="")
+    FIGURES.append(f"{what:44} {ours:9.1f} {unit:3} against {theirs:9.1f}: {ratio:5.2f} x (target {target})")
     return ratio <= target
 
 
@@ -91,7 +100,8 @@ def test_round_trips(gauged, upowerd, stopwatch):
     times = stopwatch("calls", 5000, DEVICE, gauged.start().bus.address, upowerd.start().bus.address)
     our_get, our_all, their_get, their_all = map(statistics.median, times)
 
-    assert all([compare("Get", our_get, their_get, "us", 0.6), compare("GetAll", our_all, their_all, "us", 0.5)])
+    assert all([compare("Get", our_get, their_get, "us", 0.6),
+                compare("GetAll", our_all, their_all, "us", 0.5)])
 
 
 def test_start(gauged, upowerd, stopwatch):
@@ -99,7 +109,8 @@ def test_start(gauged, upowerd, stopwatch):
     for rival in [*times] * 8:
         times[rival] += stopwatch("starts", 5, rival.bus.address, *rival.command, wrapped=rival.wrapped)[0]
 
-    assert compare("Start to first answer", *(statistics.median(each) / 1000 for each in times.values()), "ms", 0.7)
+    assert compare("Start to first answer", *(statistics.median(each) / 1000 for each in times.values()),
+                   "ms", 0.7)
 
 
 def test_idle(gauged, upowerd, run_dir, cleanup, binaries, disk):
@@ -121,7 +132,6 @@ def test_idle(gauged, upowerd, run_dir, cleanup, binaries, disk):
 def test_memory(gauged, upowerd):
     gauged.start()
     upowerd.start()
-    os.sync()  # The pages of a fresh binary count as dirty.
     time.sleep(20)
     theirs = upowerd.dirty_kb()
     met = compare("Private dirty memory, idle", gauged.dirty_kb(), theirs, "kB", 1.0)
@@ -138,7 +148,7 @@ def test_memory(gauged, upowerd):
 
 
 def test_wear(upowerd, tool, disk):
-    """upowerd notes each change of a value, and rewrites all of its files at each save, as it does at exit."""
+    """upowerd notes each change of a value, and rewrites all its files at each save, as at exit."""
     upowerd.start().stop()
     noise, now = random.Random(1), int(time.time())
     for path in (disk / "upower").iterdir():
@@ -172,23 +182,25 @@ def test_transfers(daemon, simulator, part, settings):
     # A read has the address twice, and the register.
     size = statistics.median(sum(3 + len("".join(entry[3:])) // 2 for entry in poll) for poll in polls)
 
-    print(f"\nA poll of the {part:30} {transfers:9.0f} transfers, {size:.0f} bytes (target 4 transfers)", end="")
+    FIGURES.append(f"A poll of the {part:30} {transfers:9.0f} transfers, {size:.0f} bytes (target 4)")
     assert transfers <= 4
 
 
 def test_alert_latency(daemon, simulator, system_bus, stopwatch):
     chip = simulator("max17260", charge="52%")
-    running = daemon(config(simulated(chip, AlertGpio=f"sim:{chip.socket}", AlertChargeLow="50%"), poll="1h"))
+    running = daemon(config(simulated(chip, AlertGpio=f"sim:{chip.socket}", AlertChargeLow="50%"),
+                            poll="1h"))
     rounds = []
-    for _ in range(20):  # gauged gives up on a line that falls more than twenty times in a burst.
+    for _ in range(25):  # gauged gives up on a line that falls more than twenty times in a burst.
         wait_until(lambda: running.properties(interface=f"{NAME}.Alerts")["Delivery"] == "interrupt")
         time.sleep(0.1)
-        rounds += zip(*stopwatch("alerts", 16, system_bus.address, chip.socket))
+        rounds += zip(*stopwatch("alerts", 12, system_bus.address, chip.socket))
         running.restart()
 
     whole, net = [took for took, _, _ in rounds], [took - bus for took, bus, _ in rounds]
-    print(f"\nALRT to signal, bus time aside: median {statistics.median(net):.0f} us, 99th percentile "
-          f"{percentile(net, 0.99):.0f} us (target 2000); with it, {percentile(whole, 0.99):.0f} us", end="")
+    FIGURES.append(f"ALRT to signal, bus time aside: median {statistics.median(net):.0f} us, "
+                   f"99th percentile {percentile(net, 0.99):.0f} us (target 2000); "
+                   f"with it, {percentile(whole, 0.99):.0f} us")
     assert percentile(net, 0.99) < 2000
 
 
@@ -210,10 +222,11 @@ def test_many_batteries(run_dir, cleanup, binaries, disk, stopwatch):
         time.sleep(5)
         cpu = (rival.cpu_us() - before) / 20
         dirty = rival.dirty_kb()
-        assert len(rival.bus.call(NAME, ROOT, "org.freedesktop.DBus.ObjectManager", "GetManagedObjects")[0]) == count
+        assert len(rival.bus.call(NAME, ROOT, "org.freedesktop.DBus.ObjectManager",
+                                  "GetManagedObjects")[0]) == count
         rival.stop()
 
         costs[count] = (start_ms, cpu, dirty)
-        print(f"\n{count:2} batteries: start {start_ms:.0f} ms, {cpu:.0f} us a round of polls, {dirty} kB", end="")
+        FIGURES.append(f"{count:2} batteries: start {start_ms:.0f} ms, {cpu:.0f} us a round, {dirty} kB")
 
     assert all(many <= 8 * few for count in (1, 8) for few, many in zip(costs[count], costs[8 * count]))

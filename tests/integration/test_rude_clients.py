@@ -20,7 +20,8 @@ from harness.system_bus import SystemBus
 from harness.waiting import TIMEOUT, wait_until
 
 UPOWER = "org.freedesktop.UPower"
-UPOWER_METHODS = [("GetHistory", ["s", "u", "u"]), ("GetStatistics", ["s"]), ("EnableChargeThreshold", ["b"]),
+UPOWER_METHODS = [("GetHistory", ["s", "u", "u"]), ("GetStatistics", ["s"]),
+                  ("EnableChargeThreshold", ["b"]),
                   ("Refresh", [])]
 ALL_TIME = ("xxu", -2**63, 2**63 - 1, 0)
 HUGE = "x" * 300_000
@@ -98,7 +99,8 @@ def test_odd_arguments(everything, system_bus):
             assert "NoReply" not in (error or ""), (target, column)
             assert error or len(repr(arguments)) < 100_000, (target, column)
 
-        for signature, *arguments in [("v", GLib.Variant("i", 1)), ("i" * 5, *range(5))] + [("",)] * bool(types):
+        for signature, *arguments in [("v", GLib.Variant("i", 1)),
+                                      ("i" * 5, *range(5))] + [("",)] * bool(types):
             error = error_of(system_bus.connection, message_for(*target, signature, *arguments))
             assert error == "org.freedesktop.DBus.Error.InvalidArgs", target
 
@@ -114,7 +116,8 @@ def test_callers_that_vanish(everything, system_bus):
 
     for *target, types in every_method():
         connection = connect(system_bus)
-        message = message_for(*target, "".join(types), *(1 if kind == "u" else ODD[kind][0] for kind in types))
+        message = message_for(*target, "".join(types),
+                              *(1 if kind == "u" else ODD[kind][0] for kind in types))
         if "h" in types:
             message.set_unix_fd_list(Gio.UnixFDList.new_from_array([socket.socketpair()[0].detach()]))
         connection.send_message(message, 0)
@@ -128,7 +131,8 @@ def test_callers_that_vanish(everything, system_bus):
 
 @pytest.mark.parametrize("interface, method, arguments", [(HISTORY, "GetSamples", ALL_TIME),
                                                           (f"{NAME}.Alerts", "ResetLimits", ("",))])
-def test_thousands_of_calls_are_refused_at_once(everything, system_bus, run_dir, interface, method, arguments):
+def test_thousands_of_calls_are_refused_at_once(everything, system_bus, run_dir, interface, method,
+                                                arguments):
     """The disk stands still, so that no call can end. Only the flood's own connection suffers."""
     board = rough_board(run_dir)
     gauged = everything(board.env)
@@ -172,7 +176,8 @@ def test_a_client_that_never_reads(everything, system_bus):
         deaf.sendall(b"\0AUTH EXTERNAL %s\r\nBEGIN\r\n" % str(os.geteuid()).encode().hex().encode())
         calls = [message_for("org.freedesktop.DBus", "/", "org.freedesktop.DBus", "Hello", "")]
         for _ in range(500):
-            calls.append(message_for(NAME, ROOT, "org.freedesktop.DBus.ObjectManager", "GetManagedObjects", ""))
+            calls.append(message_for(NAME, ROOT, "org.freedesktop.DBus.ObjectManager", "GetManagedObjects",
+                                     ""))
             calls.append(message_for(NAME, battery_path("main"), HISTORY, "GetSamples", *ALL_TIME))
 
         for serial, message in enumerate(calls, 1):
@@ -224,7 +229,8 @@ print(number)
 
 def test_names_stay_text(daemon, simulator, gaugectl, run_dir):
     name, pack = "=1+'\"<b>&\\n%s{}", "x') OR 1=1 --"
-    gauged = daemon(config(simulated(simulator("max17260", speed=1), name, GaugeLocation="board", PackName=pack)))
+    gauged = daemon(config(simulated(simulator("max17260", speed=1), name, GaugeLocation="board",
+                                     PackName=pack)))
     gauged.wait_for(name, Pack=f"pack:{pack}")
     gaugectl("alert", name, "--charge-low", "10%")
     wait_until(lambda: gaugectl.json("history", name)["samples"])
@@ -233,7 +239,8 @@ def test_names_stay_text(daemon, simulator, gaugectl, run_dir):
     assert battery["name"] == name and battery["pack"].endswith(pack)
     event, = csv.DictReader(io.StringIO(gaugectl("events", name, "--kind=change", "--format=csv").stdout))
     assert (event["subject"], event["pack"]) == (f"'{name}", battery["pack"])
-    assert name in "".join(ElementTree.fromstring(gaugectl("history", name, "--format=svg").stdout).itertext())
+    assert name in "".join(ElementTree.fromstring(gaugectl("history", name,
+                                                           "--format=svg").stdout).itertext())
     assert 'battery="=1+\'\\"<b>&\\\\n%s{}"' in gaugectl("metrics").stdout
     assert "<b>&" not in gaugectl("health", name, "--html", "-").stdout
     assert name in gaugectl("status").stdout

@@ -11,6 +11,7 @@ GUEST_SUITE=bookworm
 GUEST_INIT="sh"
 GUEST_TIMEOUT=900
 GUEST_DISK=tests
+GUEST_QEMU_OPTIONS=()
 GUEST_PACKAGES=("${GUEST_SYSTEM_PACKAGES[@]}" "${TEST_PACKAGES[@]}")
 GUEST_OUT=$GUEST_CACHE/out/$(basename "$0")
 
@@ -119,6 +120,7 @@ in_guest() {
         -kernel "$GUEST_CACHE/kernel/vmlinuz" -initrd "$GUEST_CACHE/kernel/initrd" \
         -append "console=ttyS0 quiet panic=-1 mitigations=off cryptomgr.notests systemd.getty_auto=0 pid1=$GUEST_INIT" \
         -drive "file=$GUEST_CACHE/$GUEST_DISK-$GUEST_SUITE/root.img,format=raw,if=virtio,snapshot=on" \
+        "${GUEST_QEMU_OPTIONS[@]}" \
         -virtfs "local,path=$PWD,mount_tag=source,$read_only" \
         -virtfs "local,path=$GUEST_CACHE,mount_tag=cache,$read_only" \
         -virtfs "local,path=$out,mount_tag=out,security_model=none" </dev/null | cat || true

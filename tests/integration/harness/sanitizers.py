@@ -11,6 +11,8 @@ def environment(directory=""):
         "ASAN_OPTIONS": f"{log}:handle_abort=1:verify_asan_link_order=0",
         # Beside ASan, GCC's UBSan writes only to stderr. Aborting makes ASan write a report to the file.
         "UBSAN_OPTIONS": f"{log}:halt_on_error=1:abort_on_error=1:print_stacktrace=1",
+        # It cannot see GLib's own locks and atomics.
+        "TSAN_OPTIONS": f"{log}:ignore_noninstrumented_modules=1",
         "G_DEBUG": "fatal-criticals",
         "G_SLICE": "always-malloc",
     }

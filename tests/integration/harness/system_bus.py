@@ -1,6 +1,7 @@
 """A private D-Bus that is as strict as a system bus, and a client on it."""
 
 import os
+import re
 import subprocess
 
 from gi.repository import Gio, GLib
@@ -43,6 +44,7 @@ class SystemBus:
         for policy in (SOURCE / "dbus").glob("*.conf"):
             # Whoever runs the tests stands in for root.
             text = policy.read_text().replace('user="root"', f'user="{os.geteuid()}"')
+            text = re.sub(r'<policy user="gauged">.*?</policy>', "", text, flags=re.S)
             (policies / policy.name).write_text(text)
 
         config = directory / "bus.conf"
