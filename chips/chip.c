@@ -225,7 +225,9 @@ int chip_read(Chip *chip, int64_t now_usec, Reading *ret, GError **error) {
         bool slow_words_due = now_usec >= chip->slow_words_due_usec;
         char serial[SERIAL_SIZE];
 
-        uint16_t prot_status = chip->words[REG_PROT_STATUS];
+        uint16_t former[REG_COUNT];
+
+        memcpy(former, chip->words, sizeof(former));
         bool had_por = chip_flag(chip, REG_STATUS, STATUS_POR);
 
         int r = fetch_checked(chip, slow_words_due ? PACE_SLOW : PACE_FAST, error);
@@ -234,7 +236,8 @@ int chip_read(Chip *chip, int64_t now_usec, Reading *ret, GError **error) {
         if (r >= 0)
                 r = refresh_readiness(chip, had_por, error);
         if (r < 0) {
-                /* What a bad answer left among the slow words must not outlast it. */
+                /* Charge control goes by these words between polls, so a bad answer must leave nothing. */
+                memcpy(chip->words, former, sizeof(former));
                 chip->slow_words_due_usec = 0;
                 return r;
         }
@@ -247,7 +250,7 @@ int chip_read(Chip *chip, int64_t now_usec, Reading *ret, GError **error) {
                 chip->slow_words_due_usec = now_usec + SLOW_WORDS_PERIOD_USEC;
 
         /* A permanent failure's cause is among them. */
-        if (chip->words[REG_PROT_STATUS] != prot_status)
+        if (chip->words[REG_PROT_STATUS] != former[REG_PROT_STATUS])
                 chip->slow_words_due_usec = 0;
 
         if (!knows_anything_live(chip) && chip->bus->is_recording && chip_decode_stored(chip, ret))

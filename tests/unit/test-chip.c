@@ -126,9 +126,11 @@ static void test_blank_answers(void) {
 
                 bus.blank_byte = i % 2 ? 0xff : 0;
                 bus.blanks_ahead = (BIT(count) - 1) << first;
-                for (unsigned poll = 0; poll < 10; poll++)
+                for (unsigned poll = 0; poll < 10; poll++) {
                         if (chip_read(chip, 0, &reading, NULL) >= 0 && reading.voltage_v.known)
                                 g_assert_cmpint(reading.voltage_v.nano, ==, 7500 * MILLI);
+                        g_assert_cmphex(chip->words[REG_PACK_CFG], ==, 0x3c62);
+                }
                 g_assert_true(reading.voltage_v.known);
 
                 bus.blanks_ahead = (BIT(count) - 1) << first;
