@@ -93,3 +93,28 @@ int chip_write_register(Chip *chip, uint16_t address, uint16_t word, GError **er
         chip->slow_words_due_usec = 0;
         return chip_step(r, "write the register", error);
 }
+
+/* DesignCap, and nDesignCap where there is one, as the chips leave the factory. */
+static const struct {
+        uint16_t design_cap, n_design_cap;
+} factory_capacities[] = {
+        { 0x0bb8, 0x0000 }, /* MAX1720x, MAX1726x, MAX20357 */
+        { 0x1a90, 0x0000 }, /* MAX1730x */
+        { 0x0d48, 0x2a83 }, /* MAX17332 */
+};
+
+#define DESIGN_CAP_ADDRESS 0x018
+#define N_DESIGN_CAP_ADDRESS 0x1b3
+
+bool image_has_factory_capacity(const Image *image) {
+        for (size_t i = 0; i < G_N_ELEMENTS(factory_capacities); i++)
+                if (image->words[DESIGN_CAP_ADDRESS] == factory_capacities[i].design_cap &&
+                    image->words[N_DESIGN_CAP_ADDRESS] == factory_capacities[i].n_design_cap)
+                        return true;
+
+        return false;
+}
+
+bool image_may_pull_alrt(const Part *part, const Image *image) {
+        return image->words[part->family->registers[REG_CONFIG].address] & CONFIG_AEN;
+}

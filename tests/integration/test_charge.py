@@ -68,6 +68,28 @@ def test_manual_current_ends_with_the_zone_and_after_a_crash(charging, gaugectl)
     wait_until(lambda: gaugectl.json("charge")["manual_current_a"] is None, "the end to show")
 
 
+def test_manual_targets_are_handed_back_when_the_cell_falls(charging, gaugectl):
+    """Only then can the chip ask for its precharge current."""
+    _, sim = charging
+    gaugectl("charge", "--current", "500mA")
+    wait_for_current(sim, 0.5)
+    sim.log()
+    run(sim, "set charge 5%")
+
+    # Config.ManChg is bit 15.
+    wait_until(lambda: any(line.startswith("36 w 0b") and int(line[-4:], 16) < 0x8000 for line in sim.log()))
+
+
+def test_no_limit_on_a_locked_chip(simulator, daemon, gaugectl):
+    sim = simulator("max17332")
+    sim.poke(0x07F, 0x0002)
+    sim.allow_violations = True  # LOCK2 refuses the alert settings too.
+    daemon(config(simulated(sim))).wait_for(Present=True)
+
+    gaugectl("charge", "--limit", "60%", status=1)
+    assert not sim.peek(0x1C7) & 1 << 6  # nPackCfg.ParEn
+
+
 def test_limit_holds_resumes_and_outlasts_a_restart(charging, gaugectl):
     gauged, sim = charging
     assert gaugectl.json("charge", "--limit", "60%")["limit_resume_percent"] == 55

@@ -52,6 +52,13 @@ def test_fault_between_polls_is_latched(start, gaugectl):
     wait_until(lambda: gaugectl.json("protector")["latched_faults"] == ["ODCP"], "the latched fault")
 
 
+def test_self_discharge_alert_is_not_taken_for_the_watchdog(start, gaugectl):
+    # nProtCfg2.CEEn = 1 only alerts, through bit 15 of ProtAlrt.
+    _, chip = start("max17332", "poke 1df 2000")
+    chip.poke(0x0AF, 0x8000)
+    wait_until(lambda: gaugectl.json("protector")["latched_faults"] == ["LDet"], "the latched alert")
+
+
 def test_chip_without_one(start, gaugectl):
     start("max17260")
     assert "has no protector" in gaugectl("protector", status=1).stderr

@@ -8,7 +8,6 @@
 #include "daemon/quiet.h"
 
 #define QUIET_SUFFIX ".quiet"
-#define CONFIG_AEN BIT(2)
 
 static bool is_same_bus(const char *a, const char *b) {
         g_autofree char *real_a = realpath(a, NULL), *real_b = realpath(b, NULL);
@@ -95,18 +94,14 @@ static int examine_chip(Doctor *doctor, const char *name, Bus *bus, const ChipOp
         return 0;
 }
 
-static bool may_pull_alrt(const Patient *patient) {
-        uint16_t address;
-
-        return catalog_parse_register(patient->part, "Config", &address, NULL) < 0 ||
-               (patient->image.words[address] & CONFIG_AEN);
-}
-
 /* Lines are shared, so any of the chips may be the one. */
 static bool may_have_alert(const Doctor *doctor) {
-        for (unsigned i = 0; i < doctor->patients->len; i++)
-                if (may_pull_alrt(doctor->patients->pdata[i]))
+        for (unsigned i = 0; i < doctor->patients->len; i++) {
+                const Patient *patient = doctor->patients->pdata[i];
+
+                if (image_may_pull_alrt(patient->part, &patient->image))
                         return true;
+        }
 
         return false;
 }

@@ -12,18 +12,6 @@
 #define CELL_MIN_NV (1500 * MILLI)
 #define CELL_MAX_NV (5 * UNIT)
 
-/* DesignCap, and nDesignCap where there is one, as the chips leave the factory. */
-static const struct {
-        uint16_t design_cap, n_design_cap;
-} factory_capacities[] = {
-        { 0x0bb8, 0x0000 }, /* MAX1720x, MAX1726x, MAX20357 */
-        { 0x1a90, 0x0000 }, /* MAX1730x */
-        { 0x0d48, 0x2a83 }, /* MAX17332 */
-};
-
-#define DESIGN_CAP_ADDRESS 0x018
-#define N_DESIGN_CAP_ADDRESS 0x1b3
-
 typedef struct ImageBus {
         Bus base;
         const Image *image;
@@ -80,22 +68,14 @@ static void check_resistor(Doctor *doctor, const Patient *patient, const ChipOpt
                             patient->name, used);
 }
 
-static bool has_factory_capacity(const Image *image) {
-        for (size_t i = 0; i < G_N_ELEMENTS(factory_capacities); i++)
-                if (image->words[DESIGN_CAP_ADDRESS] == factory_capacities[i].design_cap &&
-                    image->words[N_DESIGN_CAP_ADDRESS] == factory_capacities[i].n_design_cap)
-                        return true;
-
-        return false;
-}
-
 static void check_capacity(Doctor *doctor, const Patient *patient, const ChipOptions *options,
                            const Reading *reading) {
         bool takes_model = chip_part_capabilities(patient->part) & CAPABILITY_HOST_MODEL;
         bool has_model = options->model.file || options->model.design_capacity_nah > 0;
 
         /* The daemon loads a configured model, and says so if it cannot. */
-        if (!has_factory_capacity(&patient->image) || (takes_model && has_model && !options->read_only) ||
+        if (!image_has_factory_capacity(&patient->image) ||
+            (takes_model && has_model && !options->read_only) ||
             doctor_has_found(doctor, "default-capacity", patient->name))
                 return;
 
