@@ -155,6 +155,7 @@ static bool rig_poll(Rig *rig, unsigned hour) {
                            !fuzz_succeeded(chip_open(&rig->bus, &rig->options, &rig->chip, &error), &error)))
                 return false;
 
+        g_assert(rig->chip);
         chip_set_wait_function(rig->chip, skip_wait, NULL);
         if (!fuzz_succeeded(chip_read(rig->chip, hour * USEC_PER_HOUR, &reading, &error), &error))
                 return false;

@@ -141,7 +141,7 @@ void fuzz_learned_file(const uint8_t *data, size_t size) {
         g_assert_no_error(error);
         g_assert_cmpstr(again.pack, ==, file.pack);
         g_assert_cmpstr(again.model, ==, file.model);
-        g_assert_cmpfloat_with_epsilon(again.cycles, file.cycles, 1e-8);
+        g_assert_true(G_APPROX_VALUE(again.cycles, file.cycles, 1e-8));
         g_assert_true(g_variant_equal(again.words, file.words));
 }
 
