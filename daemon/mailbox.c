@@ -78,7 +78,7 @@ void mailbox_dispatch(Mailbox *mailbox) {
 
 void mailbox_wait(Mailbox *mailbox, int64_t until_usec) {
         struct pollfd descriptor = { .fd = mailbox->fd, .events = POLLIN };
-        int64_t left = CLAMP(until_usec - now_usec(), 0, USEC_PER_DAY);
+        int64_t now = now_usec(), left = CLAMP(until_usec - now, 0, USEC_PER_DAY);
         struct timespec timeout = { left / USEC_PER_SEC, left % USEC_PER_SEC * NSEC_PER_USEC };
 
         ppoll(&descriptor, 1, &timeout, NULL);

@@ -168,7 +168,8 @@ static void on_ticket(void *data) {
         StoreTicket *ticket = data;
         Store *store = ticket->store;
 
-        ticket->result = MIN(run_ticket(ticket), 0);
+        int r = run_ticket(ticket);
+        ticket->result = MIN(r, 0);
         g_prefix_error(&ticket->error, "Cannot use %s: ", store->path);
         if (ticket->done && ticket->mode == STORE_READ)
                 store->n_reads--;

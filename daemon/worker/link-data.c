@@ -41,7 +41,9 @@ static int collect(Gauge *gauge, GError **error) {
 }
 
 int link_collect(Gauge *gauge, GError **error) {
-        return chip_info(gauge->chip)->capabilities & CAPABILITY_LINK ? MIN(collect(gauge, error), 0) : 0;
+        int r = chip_info(gauge->chip)->capabilities & CAPABILITY_LINK ? collect(gauge, error) : 0;
+
+        return MIN(r, 0);
 }
 
 /* Sends the packet, or for NULL takes the line. */

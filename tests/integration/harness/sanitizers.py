@@ -13,7 +13,7 @@ def environment(directory=""):
         "UBSAN_OPTIONS": f"{log}:halt_on_error=1:abort_on_error=1:print_stacktrace=1",
         # It cannot see GLib's own locks and atomics.
         "TSAN_OPTIONS": f"{log}:ignore_noninstrumented_modules=1",
-        "G_DEBUG": "fatal-criticals",
+        "G_DEBUG": "fatal-warnings",
         "G_SLICE": "always-malloc",
     }
 
