@@ -72,6 +72,12 @@ static int read_burst(I2cBus *bus, uint8_t address, uint8_t reg, void *bytes, si
         return exchange(bus, messages, G_N_ELEMENTS(messages));
 }
 
+/* Some adapters, such as the i.MX LPI2C, report a missing acknowledgement as EIO. A read that names no
+ * register tells that from a word that cannot be read. */
+static int refine_error(const I2cBus *bus, int error) {
+        return error == -EIO && i2c_smbus_read_byte(bus->fd) == -EIO ? -ENXIO : error;
+}
+
 static int i2c_read(Bus *base, uint8_t address, uint8_t reg, uint16_t *words, size_t count) {
         I2cBus *bus = (I2cBus *) base;
 
@@ -83,12 +89,12 @@ static int i2c_read(Bus *base, uint8_t address, uint8_t reg, uint16_t *words, si
                 r = read_burst(bus, address, reg, words, count * 2);
                 for (size_t i = 0; i < count && r >= 0; i++)
                         words[i] = GUINT16_FROM_LE(words[i]);
-                return r;
+                return refine_error(bus, r);
         }
 
         r = i2c_smbus_read_word_data(bus->fd, reg);
         if (r < 0)
-                return r;
+                return refine_error(bus, r);
 
         words[0] = (uint16_t) r;
         return 0;
@@ -113,14 +119,15 @@ static int i2c_read_bytes(Bus *base, uint8_t address, uint8_t reg, uint8_t *byte
 
         int r = select_address(bus, address);
         if (r >= 0 && base->can_burst)
-                return read_burst(bus, address, reg, bytes, count);
+                r = read_burst(bus, address, reg, bytes, count);
 
-        for (size_t i = 0; i < count && r >= 0; i++) {
+        for (size_t i = 0; i < count && r >= 0 && !base->can_burst; i++) {
                 r = i2c_smbus_read_byte_data(bus->fd, (uint8_t) (reg + i));
                 bytes[i] = (uint8_t) r;
         }
 
-        return MIN(r, 0);
+        /* Not by refine_error(): its read could clear flags here. */
+        return r == -EIO && count == 1 ? -ENXIO : MIN(r, 0);
 }
 
 static int i2c_write_bytes(Bus *base, uint8_t address, uint8_t reg, const uint8_t *bytes, size_t count) {

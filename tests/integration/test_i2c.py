@@ -1,5 +1,6 @@
 """What gauged does on an I2C adapter."""
 
+import errno
 import math
 
 import pytest
@@ -127,7 +128,16 @@ def test_four_address_pairs_on_one_bus(daemon, fake_i2c):
         assert current == close_to(dump.expected["current_a"] * dump.rsense_mohm / mohm)
 
 
-def test_empty_bus(gaugectl, fake_i2c):
+@pytest.mark.parametrize("nak", [errno.ENXIO, errno.EREMOTEIO, errno.EIO], ids=errno.errorcode.get)
+def test_silence_however_the_adapter_reports_it(gaugectl, fake_i2c, nak):
     i2c = fake_i2c()
-    assert "0x36" in gaugectl("probe", "--bus", DEVICE, status=1, env=i2c.env).stderr
+    i2c.adapter.nak = nak
+    assert "check the wiring" in gaugectl("probe", "--bus", DEVICE, status=1, env=i2c.env).stderr
+
+    dump = Dump("max17332-charging")
+    i2c.add_chip(dump.registers, ADDRESS_PAIRS[-1])
+    dump.check(gaugectl.json("probe", "--bus", DEVICE, env=i2c.env))
+
+    i2c.add_chip(Dump("max20357-charging").registers)  # without its main block
+    assert gaugectl.json("probe", "--bus", DEVICE, "--chip", "max20357", env=i2c.env)["present"]
     assert not i2c.writes

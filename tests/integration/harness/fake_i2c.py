@@ -17,7 +17,7 @@ ADAPTER = "devices/platform/fake/i2c-1"
 I2C_RETRIES, I2C_TIMEOUT, I2C_SLAVE, I2C_FUNCS, I2C_SLAVE_FORCE = 0x701, 0x702, 0x703, 0x705, 0x706
 I2C_RDWR, I2C_SMBUS = 0x707, 0x720
 I2C_FUNC_I2C, I2C_FUNC_SMBUS_WORD_DATA = 0x1, 0x600000
-I2C_M_RD, I2C_SMBUS_BYTE_DATA, I2C_SMBUS_WORD_DATA = 1, 2, 3
+I2C_M_RD, I2C_SMBUS_BYTE, I2C_SMBUS_BYTE_DATA, I2C_SMBUS_WORD_DATA = 1, 1, 2, 3
 MESSAGE, RDWR_ARGUMENT, SMBUS_ARGUMENT = (struct.Struct(layout) for layout in ("HHHP", "PI", "BBIP"))
 POINTER_SIZE = struct.calcsize("P")
 
@@ -40,6 +40,7 @@ class Adapter(UMockdev.IoctlBase):
         self.memory = {}  # address -> register -> word; a missing register fails with EIO
         self.held = set()  # addresses that a kernel driver has
         self.byte_wide = set()  # addresses whose registers have 8 bits
+        self.nak = errno.ENXIO  # adapters differ
         self.forced = False
         self.transfers = []
         self.before_transfer = lambda transfer: None
@@ -92,6 +93,10 @@ class Adapter(UMockdev.IoctlBase):
 
     def _smbus(self, address, argument):
         is_read, register, kind, _ = SMBUS_ARGUMENT.unpack(bytes(argument.retrieve()))
+        if kind == I2C_SMBUS_BYTE and is_read:
+            self._begin(Transfer("smbus", address, False, 0, 0))
+            return
+
         size = {I2C_SMBUS_BYTE_DATA: 1, I2C_SMBUS_WORD_DATA: 2}.get(kind)
         if not size:
             raise failure(errno.EOPNOTSUPP)
@@ -107,7 +112,7 @@ class Adapter(UMockdev.IoctlBase):
         self.transfers.append(transfer)
         memory = self.memory.get(transfer.address)
         if memory is None:
-            raise failure(errno.ENXIO)
+            raise failure(self.nak)
         if any(transfer.register + i not in memory for i in range(transfer.count)):
             raise failure(errno.EIO)
         return memory
