@@ -16,6 +16,9 @@
 /* Time for a person to type a password. */
 #define POLKIT_TIMEOUT_USEC (2 * USEC_PER_MINUTE)
 #define POLKIT_ALLOW_INTERACTION 1U
+#define POLKIT_AUTHORITY                                                                                    \
+        "org.freedesktop.PolicyKit1", "/org/freedesktop/PolicyKit1/Authority",                              \
+                "org.freedesktop.PolicyKit1.Authority"
 
 static const char *bus_error_name(int code) {
         switch (code) {
@@ -114,12 +117,27 @@ static int proceed(Request *request) {
         return 0;
 }
 
+static char *name_question(const Request *request) {
+        return g_strdup_printf("%p", (const void *) request);
+}
+
+/* Our timeout is unknown to polkit, whose dialog would stay up, and to the bus, which counts the call. */
+static void withdraw_question(const Request *request) {
+        g_autofree char *name = name_question(request);
+
+        (void) sd_bus_call_method_async(request->manager->bus, NULL, POLKIT_AUTHORITY,
+                                        "CancelCheckAuthorization", NULL, NULL, "s", name);
+}
+
 static int on_polkit_answer(sd_bus_message *answer, void *userdata, sd_bus_error *unused) {
         const sd_bus_error *error = sd_bus_message_get_error(answer);
         Request *request = userdata;
         int authorised, may_authenticate;
 
         request->question = sd_bus_slot_unref(request->question);
+
+        if (sd_bus_error_has_name(error, SD_BUS_ERROR_NO_REPLY))
+                withdraw_question(request);
 
         if (sd_bus_error_has_names(error, SD_BUS_ERROR_SERVICE_UNKNOWN, SD_BUS_ERROR_NAME_HAS_NO_OWNER))
                 return refuse(request, -EACCES,
@@ -139,11 +157,10 @@ static int on_polkit_answer(sd_bus_message *answer, void *userdata, sd_bus_error
 
 static int ask_polkit(Request *request) {
         _cleanup_(sd_bus_message_unrefp) sd_bus_message *question = NULL;
+        g_autofree char *name = name_question(request);
         sd_bus *bus = request->manager->bus;
 
-        int r = sd_bus_message_new_method_call(bus, &question, "org.freedesktop.PolicyKit1",
-                                               "/org/freedesktop/PolicyKit1/Authority",
-                                               "org.freedesktop.PolicyKit1.Authority", "CheckAuthorization");
+        int r = sd_bus_message_new_method_call(bus, &question, POLKIT_AUTHORITY, "CheckAuthorization");
         if (r >= 0)
                 r = sd_bus_message_append(question, "(sa{sv})sa{ss}us", "system-bus-name", 1, "name", "s",
                                           sd_bus_message_get_sender(request->call), request->action, 0,
@@ -151,7 +168,7 @@ static int ask_polkit(Request *request) {
                                                           0
                                                   ? POLKIT_ALLOW_INTERACTION
                                                   : 0,
-                                          "");
+                                          name);
         if (r >= 0)
                 r = sd_bus_call_async(bus, &request->question, question, on_polkit_answer, request,
                                       POLKIT_TIMEOUT_USEC);

@@ -9,6 +9,7 @@ import pytest
 from harness.alerts import ALERTS, stored_events
 from harness.daemon import NAME, ROOT, battery_path, config, section, simulated
 from harness.polkit import Polkit
+from harness.rough_board import rough_board
 from harness.waiting import TIMEOUT
 
 pytestmark = pytest.mark.skipif(os.geteuid() != 0, reason="only root can become another user")
@@ -195,6 +196,18 @@ def test_slow_polkit_blocks_nobody_else(gauged, unprivileged, polkit, gaugectl):
     question.answer(True)
     finish(slow, 0)
     assert limits(gauged) == {"charge-low": 10, "charge-high": 90, "voltage-low": 3}
+
+
+def test_unanswered_question_is_withdrawn(daemon, simulator, unprivileged, polkit, run_dir, wait_until):
+    board = rough_board(run_dir)
+    gauged = daemon(config(simulated(simulator("max17260"))), board.env)
+    caller = unprivileged("gaugectl", "alert", "--charge-low", "10%")
+    question = polkit.next_question()
+
+    board.uptime_shift = 121
+    assert "polkit gave no answer" in finish(caller, 1)
+    wait_until(lambda: polkit.waiting() or polkit.cancelled)
+    assert question.name and polkit.cancelled == [question.name] and limits(gauged) == {}
 
 
 def test_one_users_many_waiting_calls_block_nobody_else(gauged, unprivileged, polkit, gaugectl, wait_until):

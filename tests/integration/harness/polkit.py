@@ -12,14 +12,14 @@ POLICY = f"""<busconfig><policy context="default">
 INTERFACE = f"""<node><interface name="{NAME}.Authority"><method name="CheckAuthorization">
   <arg type="(sa{{sv}})"/><arg type="s"/><arg type="a{{ss}}"/><arg type="u"/><arg type="s"/>
   <arg type="(bba{{ss}})" direction="out"/>
-</method></interface></node>"""
+</method><method name="CancelCheckAuthorization"><arg type="s"/></method></interface></node>"""
 
 
 class Question:
     def __init__(self, bus, invocation):
         self._bus = bus
         self._invocation = invocation
-        self._subject, self.action, _, self.flags, _ = invocation.get_parameters().unpack()
+        self._subject, self.action, _, self.flags, self.name = invocation.get_parameters().unpack()
 
     @property
     def uid(self):
@@ -38,6 +38,7 @@ class Polkit:
     def __init__(self, bus, directory):
         self._bus = bus
         self._questions = []
+        self.cancelled = []  # the names of questions, as of the last waiting()
         self._context = GLib.MainContext.new()
 
         (directory / "system.d/polkit.conf").write_text(POLICY)
@@ -49,7 +50,11 @@ class Polkit:
         bus.call(*BUS, "RequestName", "su", NAME, 0)
 
     def _record(self, *arguments):
-        self._questions.append(Question(self._bus, arguments[-1]))
+        *_, method, parameters, invocation = arguments
+        if method == "CheckAuthorization":
+            self._questions.append(Question(self._bus, invocation))
+        else:
+            self.cancelled += parameters.unpack()
 
     def waiting(self):
         """The questions that next_question() has not handed out."""
