@@ -142,3 +142,12 @@ int database_open_read_only(const char *path, sqlite3 **ret) {
         *ret = g_steal_pointer(&db);
         return 0;
 }
+
+bool database_is_sound(const char *path) {
+        g_autoptr(sqlite3) db = NULL;
+        g_autoptr(sqlite3_stmt) verdict = NULL;
+
+        return database_open_read_only(path, &db) >= 0 &&
+               database_query(db, &verdict, NULL, "PRAGMA integrity_check(1)", "") > 0 &&
+               streq(database_text(verdict, 0), "ok");
+}

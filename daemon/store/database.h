@@ -21,6 +21,9 @@ int database_open(const char *path, sqlite3 **ret, GError **error);
 /* For a disk that will not even take the index of the write-ahead log. It takes no locks. */
 int database_open_read_only(const char *path, sqlite3 **ret);
 
+/* SQLite also calls a database corrupt when one read of the disk has failed. This reads all of it. */
+bool database_is_sound(const char *path);
+
 int database_execute(sqlite3 *db, const char *sql, GError **error);
 int database_prepare(sqlite3 *db, const char *sql, sqlite3_stmt **ret, GError **error);
 

@@ -22,6 +22,9 @@ static const char *const tables[][2] = {
 /* Up to "epochs". Without these nothing else may be written, since it would take their numbers. */
 #define DEAREST_TABLES 6
 
+/* Keeps the write-ahead log small, and what was copied before the disk filled up. */
+#define ROWS_PER_COMMIT 2000
+
 /* A link to the corrupt file, for as long as its rows are not carried over. */
 #define UNFINISHED_SUFFIX ".salvaging"
 
@@ -52,8 +55,8 @@ static int set_aside(const char *path, GError **error) {
         return 0;
 }
 
-/* Row by row, up to the damage. Yields whether it reached the end. */
-static bool copy_rows(sqlite3 *from, sqlite3 *to, const char *table, const char *order) {
+/* Row by row, up to the damage. Yields whether it reached the end; or fails, if it cannot write. */
+static int copy_rows(sqlite3 *from, sqlite3 *to, const char *table, const char *order, GError **error) {
         g_autofree char *select =
                 g_strconcat("SELECT * FROM ", table, order ? " ORDER BY " : NULL, order, NULL);
         g_autoptr(sqlite3_stmt) source = NULL, target = NULL;
@@ -68,16 +71,38 @@ static bool copy_rows(sqlite3 *from, sqlite3 *to, const char *table, const char 
         if (database_prepare(to, g_string_append_c(insert, ')')->str, &target, NULL) < 0)
                 return false;
 
-        int r;
-        while ((r = database_step(source, NULL)) > 0) {
+        for (unsigned n_rows = 1;; n_rows++) {
+                int r = database_step(source, NULL);
+                if (r <= 0)
+                        return r == 0;
+
                 for (int i = 0; i < sqlite3_column_count(source); i++)
                         sqlite3_bind_value(target, i + 1, sqlite3_column_value(source, i));
 
-                database_step(target, NULL);
+                /* A row that is nonsense fails alone. Trouble with the disk ends the transaction. */
+                g_autoptr(GError) failure = NULL;
+                if (database_step(target, &failure) < 0 &&
+                    (sqlite3_get_autocommit(to) || sqlite3_errcode(to) == SQLITE_FULL))
+                        return error_set(error, -EIO, "%s", failure->message);
                 sqlite3_reset(target);
-        }
 
-        return r == 0;
+                if (n_rows % ROWS_PER_COMMIT == 0 && database_execute(to, "COMMIT; BEGIN", error) < 0)
+                        return -EIO;
+        }
+}
+
+static int copy_table(sqlite3 *from, sqlite3 *to, const char *const table[2], GError **error) {
+        int r = database_execute(to, "BEGIN", error);
+        if (r >= 0)
+                r = copy_rows(from, to, table[0], NULL, error);
+        if (r == 0)
+                r = copy_rows(from, to, table[0], table[1], error);
+        if (r >= 0)
+                r = database_execute(to, "COMMIT", error);
+        if (r < 0)
+                database_execute(to, "ROLLBACK", NULL);
+
+        return r;
 }
 
 /* The first page is the most written, and all else hangs on it. A new database's may lead to the same
@@ -104,7 +129,6 @@ int store_finish_salvage(Store *store, GError **error) {
                         *aside = realpath(marker, NULL);
         g_autoptr(GMappedFile) mapped = NULL;
         g_autoptr(sqlite3) old = NULL;
-        int n_carried = 0;
 
         if (!aside)
                 return 0;
@@ -121,25 +145,22 @@ int store_finish_salvage(Store *store, GError **error) {
         }
 
         for (size_t i = 0; i < G_N_ELEMENTS(tables); i++) {
-                int before = sqlite3_total_changes(store->db);
+                g_autoptr(GError) failure = NULL;
 
-                database_execute(store->db, "BEGIN", NULL);
-                if (!copy_rows(old, store->db, tables[i][0], NULL))
-                        copy_rows(old, store->db, tables[i][0], tables[i][1]);
-
-                if (database_execute(store->db, "COMMIT", i < DEAREST_TABLES ? error : NULL) >= 0)
-                        n_carried += sqlite3_total_changes(store->db) - before;
-                else if (i >= DEAREST_TABLES)
-                        database_execute(store->db, "ROLLBACK", NULL);
-                else {
+                if (copy_table(old, store->db, tables[i], &failure) >= 0)
+                        continue;
+                if (i < DEAREST_TABLES) {
                         g_clear_pointer(&store->db, sqlite3_close);
-                        return -EIO;
+                        return error_set(error, -EIO, "%s", failure->message);
                 }
+
+                log_error(NULL, "Not all of the table %s is carried over from %s: %s", tables[i][0], aside,
+                          failure->message);
         }
 
         unlink(marker);
-        log_error(NULL, "%s was corrupt. It is kept as %s, and %d rows that could be read are carried over",
-                  store->path, aside, n_carried);
+        log_error(NULL, "%s was corrupt. It is kept as %s, and what could be read is carried over",
+                  store->path, aside);
         return 0;
 }
 

@@ -43,6 +43,9 @@ static void mark_unwritten(void *battery, void *place, void *unused) {
 }
 
 static int start_afresh(Store *store, GError **error) {
+        if (database_is_sound(store->path))
+                return error_set(error, -EIO, "a read from the disk has failed; see the kernel's log");
+
         store->epoch.id = 0;
         g_hash_table_foreach(store->places, mark_unwritten, NULL);
         return store_salvage(store, error);

@@ -325,6 +325,38 @@ def test_salvage_goes_on_after_a_full_disk(start, board):
     assert learned and sql(path, "SELECT * FROM learned")[:len(learned)] == learned
 
 
+def test_salvage_keeps_the_samples_that_it_has_room_for(start, board):
+    gauged = start()
+    gauged.stop()
+    add_past(gauged, 100)
+    path = database(gauged)
+    with path.open("r+b") as file:
+        file.write(b"\xaa" * 100)
+
+    board.room_bytes = path.stat().st_size // 2
+    gauged.start()
+    wait_until(lambda: gauged.log_lines("was corrupt"))
+    board.room_bytes = 0
+    gauged.stop()
+    assert gauged.log_lines("Not all of the table samples")
+    assert sql(path, "PRAGMA integrity_check") == [("ok",)]
+    assert sql(path, "SELECT count(*) FROM samples")[0][0] >= 2000
+
+
+def test_one_failed_read_is_no_corruption(start, board):
+    gauged = start()
+    gauged.stop()
+    add_past(gauged, 5)
+    resume(gauged)
+
+    board.n_bad_reads = 1
+    with pytest.raises(GLib.Error):
+        samples(gauged)
+    wait_until(lambda: gauged.log_lines("a read from the disk has failed"))
+    wait_until(lambda: gauged.log_lines("Keeping history in"))
+    assert samples(gauged) and not list(gauged.state_dir.glob("*corrupt*"))
+
+
 def test_newer_database_is_left_untouched(start):
     gauged = start(FlushInterval="100ms")
     gauged.stop()
@@ -346,7 +378,9 @@ def test_backup(start, run_dir):
     assert sql(run_dir / "copy.db", "SELECT count(*) FROM samples WHERE tier = 0")[0][0] >= n
 
     with pytest.raises(GLib.Error, match="empty regular file"):
-        backup(gauged, run_dir / "copy.db", "ab")
+        backup(gauged, run_dir / "copy.db", "r+b")
+    with pytest.raises(GLib.Error, match="O_APPEND"):
+        backup(gauged, run_dir / "empty.db", "ab")
 
 
 def test_version_1_opens_whole(start):

@@ -23,7 +23,9 @@ static volatile struct {
         int64_t disk; /* 0, an errno or STALLED */
         int64_t n_held_up;
         int64_t uptime_shift_s;
-        int64_t heap_bytes; /* filled in when it is ASKED */
+        int64_t heap_bytes;  /* filled in when it is ASKED */
+        int64_t n_bad_reads; /* that are still to come */
+        int64_t room_bytes;  /* unless 0, how large a file may grow */
 } * knobs;
 
 __attribute__((constructor)) static void map_knobs(void) {
@@ -85,6 +87,21 @@ ssize_t pwrite64(int fd, const void *buf, size_t n, off64_t offset) {
                 }
         }
 
+        if (knobs->room_bytes > 0 && offset >= knobs->room_bytes && is_in_state_directory(fd)) {
+                errno = ENOSPC;
+                return -1;
+        }
+
         struct iovec vector = { (void *) buf, n };
         return pwritev64(fd, &vector, 1, offset);
+}
+
+ssize_t pread64(int fd, void *buf, size_t nbytes, off64_t offset) {
+        if (knobs && knobs->n_bad_reads > 0 && is_in_state_directory(fd)) {
+                knobs->n_bad_reads--;
+                errno = EIO;
+                return -1;
+        }
+
+        return preadv64(fd, &(struct iovec){ buf, nbytes }, 1, offset);
 }

@@ -20,7 +20,7 @@ class Knobs(ctypes.Structure):
 
     _fields_ = [(name, ctypes.c_int64)
                 for name in ("realtime_shift", "boottime_shift", "disk", "n_held_up", "uptime_shift",
-                             "_heap_bytes")]
+                             "_heap_bytes", "n_bad_reads", "room_bytes")]
 
     def heap_bytes(self):
         """What the program has allocated, when it next looks at a clock."""
