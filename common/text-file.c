@@ -94,6 +94,11 @@ int text_file_read_lines(const char *path, size_t size_max, char ***ret_lines, G
         return r < 0 ? error_prefix(error, r, "%s: ", path) : 0;
 }
 
+/* GLib takes these for valid, but sd-bus refuses a message with one. */
+static bool is_noncharacter(gunichar c) {
+        return (c >= 0xfdd0 && c <= 0xfdef) || (c & 0xfffe) == 0xfffe;
+}
+
 char *text_printable(const char *text) {
         g_autofree char *valid = g_utf8_make_valid(text, -1);
         GString *printable = g_string_new(NULL);
@@ -103,6 +108,8 @@ char *text_printable(const char *text) {
 
                 if (g_unichar_iscntrl(c))
                         g_string_append_printf(printable, "\\x%02x", c);
+                else if (is_noncharacter(c))
+                        g_string_append_printf(printable, "\\u%04x", c);
                 else
                         g_string_append_unichar(printable, c);
         }

@@ -56,14 +56,15 @@ def test_check_config_needs_neither_chip_nor_bus(check_config):
     ("[Battery a]\nBus=sim:a\nChip=max17048\n", 3, ["max17048", "max17"]),
     ("[Battery a]\nBus=sim:a\nAddress=0x6C\n", 3, ["0x36"]),
     ("[Battery a]\nBus=sim:a\nReadOnly=maybe\n", 3, ["maybe", "yes"]),
+    ("[Battery a\ufffe]\nBus=sim:a\n", 1, ["name"]),  # sd-bus takes no noncharacter
     ("[Battery a]\nBus=spi0\n", 2, ["spi0", "i2c"]),
     ("# a\n[Battery a]\nChip=auto\n", 2, ["Bus"]),
     ("Bus=sim:a\n", 1, ["["]),
     ("[Battery a]\nBus sim:a\n", 2, ["="]),
     ("[Battery a]\nBus=sim:a\n[Battery a]\nBus=sim:b\n", 3, []),
     ("[Battery left]\nBus=sim:a\n[Battery right]\nBus=sim:a\nAddress=0x36\n", "[345]", ["left"]),
-], ids=["key", "section", "range", "unit", "zero", "chip", "8-bit-address", "boolean", "bus", "no-bus",
-        "no-section", "no-equals", "same-name", "same-address"])
+], ids=["key", "section", "range", "unit", "zero", "chip", "8-bit-address", "boolean", "name", "bus",
+        "no-bus", "no-section", "no-equals", "same-name", "same-address"])
 def test_errors_name_file_line_cause_and_remedy(check_config, text, line, words):
     status, message = check_config(text)
 
