@@ -158,6 +158,8 @@ void chip_decode(const Chip *chip, Reading *ret) {
         ret->state = decode_state(chip, ret, flow);
 
         chip_decode_dynamic_power(chip, &ret->dynamic_power);
+        ret->dynamic_power.peak_w.nano *= MAX(ret->series_cells, 1U); /* The chip reckons with one cell. */
+        ret->dynamic_power.sustained_w.nano *= MAX(ret->series_cells, 1U);
         if (chip->family->decode_charger)
                 chip->family->decode_charger(chip, ret);
 }

@@ -56,6 +56,10 @@ static void inspect_values(const Chip *chip, const Image *image, Value *v) {
                         v[0] = max;
                         v[1] = min;
                 }
+
+                /* Of cells in series, the record follows the lowest or their mean. */
+                if (i == 0 && MAX(bits(pack_cfg, 3, 0), chip->options.series_cells) > 1)
+                        v[0] = (Value){};
         }
 
         *v++ = pack_cfg & BIT(11) ? field_of(chip, image, "IntTemp", 0)
@@ -65,7 +69,9 @@ static void inspect_values(const Chip *chip, const Image *image, Value *v) {
         *v++ = pack_cfg & BIT(13) ? field_of(chip, image, "Temp2", 0) : (Value){};
         *v++ = (Value){ bits(pack_cfg, 7, 5) != 0, 1250 * MICRO << bits(pack_cfg, 7, 5) };
         *v++ = value_of(image->words[chip_address_of(chip, REG_STATUS2, 0)] & STATUS2_HIB ? UNIT : 0);
-        *v = field_of(chip, image, "TimerH", 0);
+
+        /* Without nonvolatile memory it counts from the last reset. */
+        *v = chip->family->nv ? field_of(chip, image, "TimerH", 0) : (Value){};
 }
 
 /* Two characters a word, the high byte first, up to a zero. */

@@ -7,6 +7,8 @@
 #define NI2C_CFG 0x1b4
 #define NPACK_CFG 0x1b5
 #define NNV_CFG1 0x1b9
+#define NCHG_CTRL1 0x1c0
+#define NCHG_CTRL0 0x1c3
 #define NNV_CFG0_DESIGN_CAP BIT(4)
 #define CHECKSUM_FIRST 0x1b0
 #define CHECKSUM_LAST 0x1df
@@ -103,6 +105,13 @@ static bool fuse_shares_its_pin(const Chip *chip, const Image *image) {
                bits(word_of(chip, image, REG_PACK_CFG), 13, 12) == 1;
 }
 
+static bool changes_to_neither(const Image *former, const Image *wanted, uint16_t address, uint16_t a,
+                               uint16_t b) {
+        uint16_t word = wanted->words[address];
+
+        return word != former->words[address] && word != a && word != b;
+}
+
 static const char *find_protector_hazard(const Chip *chip, const Image *former, const Image *wanted) {
         bool has_charger = chip->family->capabilities & CAPABILITY_PARALLEL;
 
@@ -126,6 +135,10 @@ static const char *find_protector_hazard(const Chip *chip, const Image *former, 
                 return "SDA_OUT would keep the chip from answering on SDA, and gauged needs WPen as it is";
         if (has_charger && fuse_shares_its_pin(chip, wanted) && !fuse_shares_its_pin(chip, former))
                 return "PFEn and the second thermistor use the same pin";
+        if (has_charger && (changes_to_neither(former, wanted, NCHG_CTRL0, 0xe272, 0x4f72) ||
+                            changes_to_neither(former, wanted, NCHG_CTRL1, 0x4209, 0x423e)))
+                return "the datasheet allows only E272h and 4209h in nChgCtrl0 and nChgCtrl1, or 4F72h and "
+                       "423Eh below 500 mAh";
 
         /* What the maker has chosen is not ours to judge, as long as it stays. */
         const char *hazard = find_limit_hazard(chip, wanted);

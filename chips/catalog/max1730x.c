@@ -12,6 +12,7 @@ const CatalogEntry max1730x_catalog[] = {
         { 0x027, "AIN0", R },
         { 0x03a, "VEmpty", W, VEMPTY },
         { 0x03f, "ShdnTimer", R },
+        { 0x061, "CommStat", R, "9 DISOff,8 CHGOff,2 NVError,1 NVBusy" },
         { 0x0ab, "Config2", W, "15 POR_CMD,13 AtRtEn,7 dSOCen,6 TAlrtEn" },
         { 0x0b9, "AgeForecast", R, "15:0 Life 0.25cycles" },
         { 0x0d6, "nVPrtTh1Bak", R },
@@ -25,7 +26,7 @@ const CatalogEntry max1730x_catalog[] = {
           "14 SS,13 TS,12 VS,10 PBen,7 AtRateEn,6 COMMSH,5 FastADCen,3 FTHRM,2 Aen,1 dSOCen,0 TAlrtEn" },
         { 0x1b3, "nDesignCap", N, "Ah" },
         { 0x1b4, "nSBSCfg", N },
-        { 0x1b5, "nPackCfg", N, "12 A1En" },
+        { 0x1b5, "nPackCfg", N, "12 A1En,11 R100" },
         { 0x1b8, "nNVCfg0", N,
           "15 enOCV,14 enX,13 enSHA,12 enETM,11 enCfg,10 enFCfg,9 enRCfg,8 enLCfg,7 enICT,6 enDP,5 enVE,4 "
           "enDC,3 enMC,2 enAF,0 enSBS" },

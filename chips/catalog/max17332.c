@@ -11,6 +11,7 @@ const CatalogEntry max17332_catalog[] = {
         { 0x015, "FETTemp", R, "C" },
         { 0x022, "CurrRep", R, "A" },
         { 0x04e, "QL", R },
+        { 0x061, "CommStat", R, "9 DISOff,8 CHGOff,7:3 WP,2 NVError,1 NVBusy,0 WPGlobal" },
         { 0x0a3, "ChgStat", R, "15 Dropout,3 CP,2 CT,1 CC,0 CV" },
         { 0x0ab, "Config2", W,
           "15 POR_CMD,13 AtRtEn,11:8 POWR,7 dSOCen,6 TAlrtEn,4 OCVQEn,3:2 DRCfg,1 CPMode,0 BlockDis" },
@@ -28,6 +29,7 @@ const CatalogEntry max17332_catalog[] = {
         { 0x12b, "I2CCmd", ACCESS_HIDDEN },
         { 0x16f, "LeakCurrRep", R, "14:0 Leak 0.09765625uV" },
         { 0x19c, "nRSense", N, "7:0 Resistance 1mOhm" },
+        { 0x1ae, "nFaultLog", R }, /* nFullCapFltr instead, with the age forecast */
         { 0x1b0, "nConfig", N,
           "15 PAen,14 SS,13 TS,12 VS,10 PBen,9 DisBlockRead,8 ParChgBBM,7 AtRateEn,6 COMMSH,5 FastADCen,4 "
           "OCVQEn,3 FTHRM,2 Aen,1 dSOCen,0 TAlrtEn" },

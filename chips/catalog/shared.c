@@ -78,7 +78,7 @@ const CatalogEntry gauge_catalog[] = {
 };
 
 const CatalogEntry nonvolatile_catalog[] = {
-        { 0x061, "CommStat", R, "9 DISOff,8 CHGOff,7:3 WP,2 NVError,1 NVBusy,0 WPGlobal" },
+        { 0x061, "CommStat", R, "2 NVError,1 NVBusy" },
         { 0x07f, "Lock", R, LOCKS },
         { 0x0c0, "SHA", ACCESS_HIDDEN, NULL, 16 },
         { 0x0d4, "AvgCell1", R, "V" },

@@ -363,7 +363,7 @@ A _REGISTER_ is a datasheet name in any letter case, or an address such as 0x1b3
 
 Show the extremes that the chip has recorded since it last cleared them, its other
 temperatures, its balancing threshold and age, and the pack's maker, name, date and
-serial number, as far as it has them.
+serial number, as far as it has them. No chip records the highest of several cells.
 
 ## estimate
 

@@ -234,6 +234,7 @@ What is not given stays as the chip has it.
 *PackResistance=*, *SystemResistance=* (mOhm), *MinimumSystemVoltage=* (V)
 	The inputs of dynamic power: the resistance between the cell and the chip, that
 	between the chip and the system, and the least voltage that the system runs on.
+	With cells in series, give each as one cell's share.
 
 *CurrentGain=* (%), *CurrentOffset=* (mA)
 	Calibrate the current: 50% to 150%, and what is added. Not with a protector.

@@ -74,6 +74,17 @@ def test_dynamic_power(start, gaugectl, part, outputs, step_w, step_a):
         assert shown[key] == pytest.approx((0x10000 - chip.peek(register)) * step, rel=0.01), key
 
 
+def test_dynamic_power_of_cells_in_series(start, gaugectl):
+    gauged, chip = start("max17261", prepare=enable_dynamic_power, DynamicPower="yes", Chip="max17261",
+                         SeriesCells=3)
+    wait_until(lambda: gauged.properties()["Serial"], "the serial number")
+    chip.command("advance 1s")
+    pack_volts = gauged.next_poll()["VoltageVolts"]
+    shown = gaugectl.json("estimate")
+    assert pack_volts > 9
+    assert shown["peak_power_w"] == pytest.approx(shown["peak_current_a"] * pack_volts, rel=0.05)
+
+
 @pytest.mark.parametrize("part, settings, complaint", [
     ("max17201", {}, "has no dynamic power"),
     ("max17260", {}, "DynamicPower=yes"),

@@ -128,7 +128,7 @@ def test_failed_commit_spends_one_write(start, gaugectl, settings, part):
     ("max17332", {"nVChgCfg1.Room=100": "4.5 V", "nUVPrtTh=0xfdf0": "undervoltage",
                   "nI2CCfg=0x0020": "SDA_OUT", "nProtCfg.PFEn=1\nnPackCfg.THCfg=1": "same pin",
                   "nPackCfg.En1w=1": "I2C", "nNVCfg1.enProt=0": "FET drivers",
-                  "nNVCfg1.enProtChksm=1": "checksum"}),
+                  "nNVCfg1.enProtChksm=1": "checksum", "nChgCtrl1=0x4290": "423Eh"}),
 ])
 def test_unsafe_values_are_refused(start, gaugectl, settings, part, unsafe):
     _, chip, confirm = start(part)

@@ -53,7 +53,7 @@ def test_fault_between_polls_is_latched(start, gaugectl):
 
 
 def test_self_discharge_alert_is_not_taken_for_the_watchdog(start, gaugectl):
-    # nProtCfg2.CEEn = 1 only alerts, through bit 15 of ProtAlrt.
+    # nProtCfg2.LeakFaultCfg = 1 only alerts, through bit 15 of ProtAlrt.
     _, chip = start("max17332", "poke 1df 2000")
     chip.poke(0x0AF, 0x8000)
     wait_until(lambda: gaugectl.json("protector")["latched_faults"] == ["LDet"], "the latched alert")
