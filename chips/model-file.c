@@ -121,9 +121,13 @@ static int finish(Parser *p, GError **error) {
         return 0;
 }
 
-int model_file_parse(const char *path, char **lines, Model **ret, GPtrArray *warnings, GError **error) {
+int model_file_load(const char *path, Model **ret, GPtrArray *warnings, GError **error) {
+        g_auto(GStrv) lines = NULL;
         Parser parser = {};
-        int r = 0;
+
+        int r = text_file_read_lines(path, TEXT_FILE_SIZE_MAX, &lines, error);
+        if (r < 0)
+                return r;
 
         for (unsigned i = 0; lines[i]; i++) {
                 IniLine line = ini_split(lines[i]);
@@ -146,14 +150,4 @@ int model_file_parse(const char *path, char **lines, Model **ret, GPtrArray *war
 
         *ret = g_memdup2(&parser.model, sizeof(Model));
         return 0;
-}
-
-int model_file_load(const char *path, Model **ret, GPtrArray *warnings, GError **error) {
-        g_auto(GStrv) lines = NULL;
-
-        int r = text_file_read_lines(path, TEXT_FILE_SIZE_MAX, &lines, error);
-        if (r < 0)
-                return r;
-
-        return model_file_parse(path, lines, ret, warnings, error);
 }

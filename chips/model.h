@@ -39,7 +39,6 @@ typedef struct ModelSettings {
 /* Reads one of the vendor's .ini files. The result is freed with g_free(). 'warnings' gets a sentence for
  * each key that is not used. */
 int model_file_load(const char *path, Model **ret, GPtrArray *warnings, GError **error);
-int model_file_parse(const char *path, char **lines, Model **ret, GPtrArray *warnings, GError **error);
 
 /* As configured, or as the file says. */
 Chemistry model_chemistry(const ModelSettings *settings);

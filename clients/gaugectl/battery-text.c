@@ -122,16 +122,8 @@ void battery_print(const BatteryView *view, const char *title) {
         puts(out->str);
 }
 
-void battery_append_headings(GString *out) {
-        terminal_append(out, STYLE_HEADING, -COLUMN_STATE, "State");
-        terminal_append(out, STYLE_HEADING, -(COLUMN_BAR + 2 + COLUMN_PERCENTAGE), "Charge");
-        terminal_append(out, STYLE_HEADING, COLUMN_VOLTAGE, "Voltage");
-        terminal_append(out, STYLE_HEADING, COLUMN_CURRENT, "Current");
-        terminal_append(out, STYLE_HEADING, COLUMN_TEMPERATURE, "Temp.");
-}
-
-void battery_append_columns(GString *out, const char *state, double percentage, double voltage_v,
-                            double current_a, double temperature_c) {
+static void append_columns(GString *out, const char *state, double percentage, double voltage_v,
+                           double current_a, double temperature_c) {
         terminal_append(out, STYLE_PLAIN, -COLUMN_STATE, state);
         terminal_append_bar(out, COLUMN_BAR, percentage);
         terminal_append_measure(out, MEASURE_PERCENT, COLUMN_PERCENTAGE, percentage);
@@ -153,7 +145,7 @@ char *battery_summary(const BatteryView *view) {
         GString *out = g_string_new(NULL);
 
         if (view->present)
-                battery_append_columns(
+                append_columns(
                         out, state_to_string(reading->state), value_to_double(reading->percentage, UNIT),
                         value_to_double(reading->voltage_v, UNIT), value_to_double(reading->current_a, UNIT),
                         value_to_double(reading->temperature_c, UNIT));

@@ -35,7 +35,8 @@ JsonObject *row_from_variant(const Column *columns, GVariant *structure) {
         return row;
 }
 
-double row_number(JsonObject *row, const char *key) {
+/* NaN if it is missing or unknown. */
+static double row_number(JsonObject *row, const char *key) {
         return json_object_get_double_member_with_default(row, key, (double) NAN);
 }
 

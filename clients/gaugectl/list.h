@@ -43,9 +43,6 @@ typedef struct List {
 /* From a D-Bus structure whose members, with inner structures flattened, are in the order of 'columns'. */
 JsonObject *row_from_variant(const Column *columns, GVariant *structure);
 
-/* NaN if it is missing or unknown. */
-double row_number(JsonObject *row, const char *key);
-
 void list_add(List *list, JsonObject *row);
 
 /* A RowHandler whose 'list' is a List. */
