@@ -6,6 +6,7 @@ import subprocess
 import pytest
 
 from harness.daemon import config, section, simulated
+from harness.hang import main_thread_hangs
 from harness.waiting import TIMEOUT, wait_until
 from test_simulator_behaviour import get, run
 from test_simulator_rail import BLOCK_CHG, BLOCK_DIS, N_PACK_CFG, PAR_EN, PROT_STATUS
@@ -133,6 +134,15 @@ def test_without_the_daemon_packs_stop_charging_and_feed_the_system(board, clean
     assert max(b.currents()) <= 0
     assert sum(b.currents()) == pytest.approx(-1, abs=0.01)
     assert get(b.sim, "brownouts") == 0
+
+
+def test_heartbeat_lapses_while_the_main_loop_hangs(board):
+    b = board()
+    b.plug()
+    with main_thread_hangs(b.gauged.process):
+        wait_until(lambda: b.bits(PROT_STATUS, BLOCK_CHG | BLOCK_DIS) == [BLOCK_CHG] * 2, "charging to stop")
+
+    b.wait_until_charging()
 
 
 def test_no_block_if_the_peak_load_would_trip_the_lowest_pack(board):

@@ -16,6 +16,8 @@ def test_install_into_destdir(binaries, tmp_path, monkeypatch):
     monkeypatch.setenv("DESTDIR", str(tmp_path))
     subprocess.run(["meson", "install", "-C", binaries.build_dir, "--no-rebuild", "--quiet"], check=True)
     installed = {path.name: path for path in tmp_path.rglob("*") if path.is_file()}
+    # The sleep hook and the completion have the programs' names.
+    installed |= {path.name: path for path in tmp_path.rglob("*") if path.parent.name in ("bin", "sbin")}
 
     for program in ("gauged", "gaugectl", "gauged-sim"):
         assert "Usage" in subprocess.check_output([installed[program], "--help"], text=True)

@@ -24,10 +24,10 @@ VOLTS_TOLERANCE = 0.11
 AMPS_MAX = 1.5
 
 
-def _untruths(place, pack, volts, celsius, amps):
+def _untruths(place, pack, volts, celsius, amps, percent=None):
     cells = 2 if place.name == "max1720x" else 1
     truths = {"V": (volts, pack.voltage, cells * VOLTS_TOLERANCE), "C": (celsius, TEMPERATURE, 1),
-              "A": (amps, 0, AMPS_MAX)}
+              "A": (amps, 0, AMPS_MAX), "%": (percent, pack.charge, 15)}
     return [f"{value} {unit}" for unit, (value, truth, tolerance) in truths.items()
             if value is not None and not math.isnan(value) and abs(value - truth) > tolerance]
 
@@ -54,8 +54,8 @@ def _owner(rig, identity):
 def false_samples(rig):
     """Invariants 1 and 6, for every poll. A flipped bit excuses one sample.
 
-    A swap that takes no time can fall between the ROM ID and the measurements. It excuses one sample that is
-    true of the other pack.
+    A swap that takes no time can fall between the ROM ID and the measurements. It excuses one sample in which
+    each value is true of one pack or the other.
     """
     wrong, seen = {place.name: [] for place in rig.batteries}, set()
     excuses = {place.name: place.sudden_swaps for place in rig.batteries}
@@ -68,11 +68,10 @@ def false_samples(rig):
         if not place:
             continue
         seen.add(place.name)
-        untruths = _untruths(place, pack, *measured)
-        if percent is not None and abs(percent - pack.charge) > 15:
-            untruths.append(f"{percent} %")
-        is_the_others = any(not _untruths(place, other, *measured) for other in place.packs if other != pack)
-        if untruths and is_the_others and count <= excuses[place.name]:
+        untruths = _untruths(place, pack, *measured, percent)
+        of_neither = set(untruths).intersection(*(_untruths(place, each, *measured, percent)
+                                                  for each in place.packs))
+        if untruths and not of_neither and count <= excuses[place.name]:
             excuses[place.name] -= count
         elif untruths:
             wrong[place.name] += [f"{untruths} for {identity}"] * count
