@@ -101,8 +101,8 @@ def test_inspect_shows_the_makers_text_as_text(start, gaugectl):
     assert re.search(r"Maker +AA\\x1b\\x1b", gaugectl("inspect").stdout)
 
 
-@pytest.mark.parametrize("part, settings, has_age", [("max17205", {}, True),
-                                                     ("max17261", {"Chip": "max17261", "SeriesCells": 2}, False)])
+@pytest.mark.parametrize("part, settings, has_age", [
+    ("max17205", {}, True), ("max17261", {"Chip": "max17261", "SeriesCells": 2}, False)])
 def test_inspect_leaves_out_what_the_records_do_not_mean(start, gaugectl, part, settings, has_age):
     """VCell is the lowest cell or the mean, and a MAX1726x's TimerH counts from its last reset."""
     _, chip = start(part, **settings)

@@ -54,8 +54,8 @@ def _owner(rig, identity):
 def false_samples(rig):
     """Invariants 1 and 6, for every poll. A flipped bit excuses one sample.
 
-    A swap that takes no time can fall between the ROM ID and the measurements. It excuses one sample in which
-    each value is true of one pack or the other.
+    A swap that takes no time can fall between the ROM ID and the measurements. It excuses one sample in
+    which each value is true of one pack or the other.
     """
     wrong, seen = {place.name: [] for place in rig.batteries}, set()
     excuses = {place.name: place.sudden_swaps for place in rig.batteries}
