@@ -16,6 +16,7 @@ if cc.has_function('mallinfo2')
   benchmark('store', executable('bench-store', 'store.c', 'store-rig.c', dependencies: daemon_core), timeout: 900)
 endif
 
+executable('bench-floor', 'floor.c', dependencies: daemon_core, link_args: '-Wl,--no-as-needed')
 executable('stopwatch', 'stopwatch.c', dependencies: [chips, libsystemd])
 
 # These borrow the integration tests' fixtures.

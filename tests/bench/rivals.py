@@ -106,3 +106,11 @@ class Gauged(Rival):
         with sqlite3.connect(shutil.copy(database, self.state / "gauged.db")) as connection:
             connection.execute("UPDATE packs SET identity = ?", (pack,))
         connection.close()
+
+
+class Floor(Rival):
+    """See floor.c."""
+
+    def __init__(self, directory, cleanup, binary, database):
+        super().__init__(directory, cleanup)
+        self.command = [binary, database]

@@ -3,6 +3,7 @@
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <systemd/sd-bus.h>
 
@@ -82,6 +83,7 @@ static void time_starts(int rounds, char **arguments) {
                 pid_t pid = fork();
                 CHECK(pid);
                 if (pid == 0) {
+                        prctl(PR_SET_PDEATHSIG, SIGTERM);
                         execv(arguments[1], arguments + 1);
                         _exit(EXIT_FAILURE);
                 }

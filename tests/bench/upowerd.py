@@ -2,6 +2,7 @@
 
 import os
 import random
+import shutil
 import statistics
 import subprocess
 import tempfile
@@ -15,13 +16,13 @@ from harness.daemon import HISTORY, NAME, ROOT, battery_path, config, section, s
 from harness.dumps import Dump
 from harness.system_bus import PROPERTIES
 from harness.waiting import wait_until
-from rivals import DEVICE, MODEL, UPOWERD, Gauged, Upowerd
+from rivals import DEVICE, MODEL, UPOWERD, Floor, Gauged, Upowerd
 
 pytestmark = pytest.mark.skipif(os.geteuid() != 0 or not os.path.exists(UPOWERD),
                                 reason="it takes upowerd, and root for its namespaces")
 
 FIGURES = []
-IDLE_S = 120
+IDLE_MINUTES = 5
 # UP_HISTORY_SAVE_INTERVAL in UPower's up-history.c is ten minutes.
 UPOWERD_SAVES_A_DAY = 144
 # The serial number of the simulator's first MAX17260.
@@ -36,9 +37,10 @@ def figures(request):
         print("", *FIGURES, sep="\n")
 
 
-def compare(what, ours, theirs, unit, target):
+def compare(what, ours, theirs, unit, target, floor=None):
     ratio = ours / theirs
-    FIGURES.append(f"{what:44} {ours:9.1f} {unit:3} against {theirs:9.1f}: {ratio:5.2f} x (target {target})")
+    bounds = f"target {target}" + (f", floor {floor / theirs:.2f}" if floor else "")
+    FIGURES.append(f"{what:44} {ours:9.1f} {unit:3} against {theirs:9.1f}: {ratio:5.2f} x ({bounds})")
     return ratio <= target
 
 
@@ -83,6 +85,11 @@ def upowerd(run_dir, cleanup, disk):
 
 
 @pytest.fixture
+def floor(run_dir, cleanup, tool, disk, ten_years):
+    return Floor(run_dir / "floor", cleanup, tool("bench-floor"), shutil.copy(ten_years, disk))
+
+
+@pytest.fixture
 def gauged(run_dir, cleanup, binaries, simulator, disk, ten_years):
     """With its chip set up, and ten years of history."""
     rival = Gauged(run_dir / "gauged", cleanup, binaries.gauged,
@@ -104,29 +111,37 @@ def test_round_trips(gauged, upowerd, stopwatch):
                 compare("GetAll", our_all, their_all, "us", 0.5)])
 
 
-def test_start(gauged, upowerd, stopwatch):
-    times = {gauged: [], upowerd: []}
-    for rival in [*times] * 8:
+def test_start(gauged, upowerd, floor, stopwatch):
+    times = {gauged: [], upowerd: [], floor: []}
+    for rival in [*times] * 20:
         times[rival] += stopwatch("starts", 5, rival.bus.address, *rival.command, wrapped=rival.wrapped)[0]
+    ours, theirs, least = (statistics.median(each) / 1000 for each in times.values())
 
-    assert compare("Start to first answer", *(statistics.median(each) / 1000 for each in times.values()),
-                   "ms", 0.7)
+    assert compare("Start to first answer", ours, theirs, "ms", 0.7, least)
 
 
-def test_idle(gauged, upowerd, run_dir, cleanup, binaries, disk):
+def test_idle(upowerd, floor, run_dir, cleanup, binaries, disk):
     """A dump is a bus that makes nobody wait."""
     dump = section("Battery BAT0", Bus=f"dump:{Dump('max17260-discharging').path}", SenseResistor="10mOhm")
     waitless = Gauged(run_dir / "waitless", cleanup, binaries.gauged, dump, disk / "waitless")
-    rivals = [rival.start() for rival in (waitless, upowerd, gauged)]
+    rivals = []
+    for rival in (waitless, upowerd, floor):
+        rivals.append(rival.start())
+        time.sleep(7)  # So that they poll apart. GLib's start-up threads in upowerd end after 15 s.
+    time.sleep(7)
 
-    time.sleep(20)  # GLib's start-up threads in upowerd end after 15 s.
-    before = [(rival.switches(), rival.cpu_us()) for rival in rivals]
-    time.sleep(IDLE_S)
-    ours, theirs, _ = [((rival.switches() - switches) * 60 / IDLE_S, (rival.cpu_us() - cpu) * 60 / IDLE_S)
-                       for rival, (switches, cpu) in zip(rivals, before)]
+    switches, cpu = [], []
+    for minute in range(IDLE_MINUTES + 1):
+        time.sleep(60 if minute else 0)
+        switches.append([rival.switches() for rival in rivals])
+        cpu.append([rival.cpu_us() for rival in rivals])
 
-    assert all([compare("Context switches a minute", ours[0], theirs[0], "", 0.6),
-                compare("CPU time a minute", ours[1], theirs[1], "us", 0.6)])
+    def judge(what, totals, unit):
+        ours, theirs, least = (statistics.median(b - a for a, b in zip(each, each[1:]))
+                               for each in zip(*totals))
+        return compare(what, ours, theirs, unit, 0.6, least)
+
+    assert all([judge("Context switches a minute", switches, ""), judge("CPU time a minute", cpu, "us")])
 
 
 def test_memory(gauged, upowerd):
@@ -191,10 +206,10 @@ def test_alert_latency(daemon, simulator, system_bus, stopwatch):
     running = daemon(config(simulated(chip, AlertGpio=f"sim:{chip.socket}", AlertChargeLow="50%"),
                             poll="1h"))
     rounds = []
-    for _ in range(25):  # gauged gives up on a line that falls more than twenty times in a burst.
+    for _ in range(125):  # A round has two falls, and gauged gives up on a line after a burst of twenty.
         wait_until(lambda: running.properties(interface=f"{NAME}.Alerts")["Delivery"] == "interrupt")
         time.sleep(0.1)
-        rounds += zip(*stopwatch("alerts", 12, system_bus.address, chip.socket))
+        rounds += zip(*stopwatch("alerts", 8, system_bus.address, chip.socket))
         running.restart()
 
     whole, net = [took for took, _, _ in rounds], [took - bus for took, bus, _ in rounds]
