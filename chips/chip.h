@@ -93,6 +93,7 @@ typedef struct ChipInfo {
         char serial[SERIAL_SIZE]; /* hexadecimal; empty when unknown */
         Capability capabilities;
         bool part_assumed, sense_resistor_assumed;
+        bool is_misnamed; /* as one of another family, so that its readings mean nothing */
         bool read_only;
         GPtrArray *warnings; /* sentences for the owner about what was assumed or looks wrong */
 } ChipInfo;

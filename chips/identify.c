@@ -141,19 +141,27 @@ static int adopt_found_part(Chip *chip, uint16_t dev_name, GError **error) {
 }
 
 static void adopt_named_part(Chip *chip, uint16_t dev_name) {
-        const Part *found = part_by_dev_name(dev_name), *exact = part_by_exact_dev_name(dev_name);
+        const Part *found = part_by_dev_name(dev_name), *named = chip->part;
+
+        /* A MAX20357 may read as anything, and so may a MAX17205 that is wired wrongly. */
+        bool is_certain = part_by_exact_dev_name(dev_name) || (found && named->dev_name != 0);
 
         chip->dev_name = dev_name;
 
-        if (exact && (exact->family != chip->part->family || (exact->only_read && exact != chip->part))) {
+        if (is_certain && (found->family != named->family || (found->only_read && found != named))) {
                 chip->info.read_only = true;
+                chip->info.is_misnamed = found->family != named->family;
                 chip_warn(chip,
                           "Named %s, but DevName %04Xh is that of the %s: staying read-only, and the values "
                           "may be wrong; correct Chip= or --chip",
-                          chip->part->name, dev_name, exact->name);
-        } else if (found && found->family == chip->part->family)
-                return;
-        else if (chip->part->family == &max1720x_family) {
+                          named->name, dev_name, found->name);
+        } else if (found && found->family == named->family) {
+                if (named->dev_name != 0 ? named->dev_name != found->dev_name
+                                         : named->family == &max1720x_family && named != found)
+                        chip_warn(chip,
+                                  "Named %s, but DevName %04Xh is that of the %s; correct Chip= or --chip",
+                                  named->name, dev_name, found->name);
+        } else if (chip->part->family == &max1720x_family) {
                 /* Such a value changes from one read to the next, so it cannot vouch for an answer. */
                 chip->dev_name = -1;
                 chip_warn(chip, "DevName %04Xh is not that of a %s; check that PackCfg fits the wiring",

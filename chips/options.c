@@ -101,7 +101,8 @@ static void check_settings(Chip *chip) {
         const Part *part = chip->part;
 
         if ((chip->info.capabilities & CAPABILITY_UNCOUNTED_CELLS) && chip->options.series_cells == 0)
-                chip_warn(chip, "A %s cannot count its cells; assuming one. Say SeriesCells= or --cells",
+                chip_warn(chip,
+                          "A %s cannot count its cells, so one is assumed; say SeriesCells= or --cells",
                           part->name);
         if (!part->in_series_packs && chip->options.series_cells > 1)
                 chip_warn(chip, "A %s measures one cell; ignoring the configured number", part->name);

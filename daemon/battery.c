@@ -142,7 +142,7 @@ static void take_pack(Battery *battery, const Report *report) {
         store_place_pack(battery->manager->store, battery->config->name, battery->pack, report->chip.part);
         warn_of_twin(battery);
 
-        if (former[0])
+        if (former[0] && identities_show_swap(former, battery->pack))
                 record(battery, event_make(EVENT_SWAP, "swap", "pack %s has taken the place of %s",
                                            battery->pack, former));
         else

@@ -167,8 +167,8 @@ int max20357_open(Chip *chip, GError **error) {
         if ((is_absent || r == -EOPNOTSUPP) && !chip->options.charger.current_na) {
                 chip->info.capabilities &= ~(CAPABILITY_LINK | CAPABILITY_CHARGER);
                 if (bus->read_bytes)
-                        chip_warn(chip, "The charger and the link at 0x15 cannot be reached; serving the "
-                                        "gauge alone");
+                        chip_warn(chip, "The charger and the link at 0x15 cannot be reached, so the gauge "
+                                        "is served alone; check that it is a MAX20357");
                 return 0;
         }
         if (r < 0)

@@ -165,7 +165,7 @@ static int write_place(Store *store, const char *battery, const Place *place, GE
         if (r < 0 || (r > 0 && streq(database_text(former, 0), place->pack)))
                 return r;
 
-        if (r > 0 && place->is_first)
+        if (r > 0 && place->is_first && identities_show_swap(database_text(former, 0), place->pack))
                 r = write_event(
                         store,
                         &(PendingEvent){

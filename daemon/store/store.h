@@ -13,6 +13,14 @@
 #include "daemon/policy/session.h"
 
 #define IDENTITY_SIZE 80
+#define SERIAL_PREFIX "serial:"
+#define STAND_IN_PREFIX "name:" /* where the serial number cannot be read */
+
+/* Of two identities that differ. A stand-in and a serial number may well be one pack's. */
+static inline bool identities_show_swap(const char *a, const char *b) {
+        return !(g_str_has_prefix(a, STAND_IN_PREFIX) && g_str_has_prefix(b, SERIAL_PREFIX)) &&
+               !(g_str_has_prefix(b, STAND_IN_PREFIX) && g_str_has_prefix(a, SERIAL_PREFIX));
+}
 
 typedef struct Store Store;
 

@@ -6,7 +6,7 @@
 void gauge_identity(const Gauge *gauge, char ret[static IDENTITY_SIZE]) {
         const char *serial = chip_info(gauge->chip)->serial;
 
-        g_snprintf(ret, IDENTITY_SIZE, serial[0] ? "serial:%s" : "name:%s",
+        g_snprintf(ret, IDENTITY_SIZE, "%s%s", serial[0] ? SERIAL_PREFIX : STAND_IN_PREFIX,
                    serial[0] ? serial : gauge->config->name);
 }
 

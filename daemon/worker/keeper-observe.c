@@ -85,7 +85,9 @@ int keeper_observe(Gauge *gauge, Report *report, GError **error) {
                             (keeper->condition != CONDITION_READY || keeper->must_load || keeper->swapped);
         const char *problem = NULL;
 
-        if (keeper->battery_absent)
+        if (chip_info(gauge->chip)->is_misnamed)
+                problem = "The chip is not what Chip= says; correct that, or leave it out";
+        else if (keeper->battery_absent)
                 problem = "The gauge says that no battery is connected";
         else if (keeper->setting_up || awaits_model)
                 problem = keeper->problem[0] ? keeper->problem : "The gauge is being set up";

@@ -482,7 +482,8 @@ shut down; that needs read access to the state directory, so run it as root.
 Each finding has an id:
 
 *config*, *no-battery*, *config-differs*
-	The file is wrong, names no battery, or names others than the daemon has.
+	The file is wrong, names no battery, or has other names, chips or sense resistors
+	than the daemon.
 
 *i2c-dev*, *no-adapter*, *permission*, *kernel-driver*, *no-answer*
 	The module is not loaded, the adapter is missing or may not be opened, a

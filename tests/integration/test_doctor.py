@@ -73,6 +73,25 @@ def test_implausible_resistor_and_wrong_chip(doctor, simulator):
     doctor(simulated(chip), "unknown-chip")
 
 
+@pytest.mark.parametrize("part, named", [("max17205", "max17201"), ("max17261", "max17260"),
+                                         ("max17301", "max17303")])
+def test_named_as_a_sibling(doctor, simulator, part, named):
+    chip = simulator(part)
+    text = simulated(chip, Chip=named, **(CELL if named == "max17260" else {}))
+    assert part in doctor(text, "unknown-chip")["findings"][0]["cause"]
+
+
+def test_file_that_the_daemon_has_not_read(doctor, simulator, daemon):
+    text = config(simulated(simulator("max17260"), **CELL))
+    gauged = daemon(text)
+    gauged.wait_for(Trusted=True)
+
+    for edited, *ids in [(text.replace("10mOhm", "5mOhm"), "config-differs"), (text + "Foo=1\n", "config"),
+                         (text.replace("main", "other"), "config-differs", "config-differs")]:
+        gauged.configure(edited)
+        doctor(gauged, *ids)
+
+
 def test_pack_config(doctor, fake_i2c):
     registers = Dump("max17205-2s-discharging").registers
     battery = section("Battery main", Bus=DEVICE, Chip="max17205")

@@ -5,6 +5,7 @@ import re
 import pytest
 
 from harness.daemon import config, simulated
+from harness.history import events
 from harness.learning import (CYCLES, EZ, FULL_CAP_NOM, MODEL_WORDS, POR, RCOMP0, STATUS, call_learned,
                               learned_words, model_settings, saved_sets, wait_until_set_up)
 from harness.waiting import wait_until
@@ -285,3 +286,15 @@ def test_pack_is_recognised_though_a_crash_left_the_model_unlocked(start):
 
     wait_for_words(gauged, chip, words)
     assert gauged.properties()["Pack"] == pack
+
+
+@pytest.mark.parametrize("restart", [False, True])
+def test_leaving_read_only_is_no_swap(daemon, simulator, restart):
+    chip = simulator("max17260", **CELL)
+    gauged = daemon(config(simulated(chip, ReadOnly="yes")))
+    gauged.wait_for(Pack="name:main")
+
+    gauged.configure(config(simulated(chip, **EZ)))
+    gauged.restart() if restart else gauged.reload()
+    wait_until(lambda: gauged.properties()["Pack"].startswith("serial:"))
+    assert events(gauged, "swap") == []

@@ -1,11 +1,12 @@
 """gaugectl probe: identification, scaling, and dumps as people post them."""
 
+import math
 import re
 
 import pytest
 
 from harness import dumps
-from harness.daemon import config, section
+from harness.daemon import config, section, simulated
 from harness.dumps import DEVNAME, Dump, close_to
 from harness.fake_i2c import DEVICE
 from harness.gaugectl import parse_json
@@ -170,6 +171,18 @@ def test_another_familys_chip_stays_read_only(daemon, fake_i2c):
     gauged.wait_for(Chip="max17205", ReadOnly=True)
     assert any("max17301" in line.lower() for line in gauged.log_lines("main: "))
     assert not i2c.writes
+
+
+@pytest.mark.parametrize("part", ["max17201", "max17301"])
+def test_misnamed_chip_gets_no_model_and_gives_no_values(daemon, simulator, part):
+    chip = simulator(part)
+    gauged = daemon(config(simulated(chip, Chip="max17260", DesignCapacity="2000mAh")))
+
+    shown = gauged.next_poll()
+    assert (shown["ReadOnly"], shown["Trusted"], shown["State"]) == (True, False, "unknown")
+    assert "Chip=" in shown["Problem"] and math.isnan(shown["VoltageVolts"])
+    gauged.stop()
+    assert chip.command("get writes") == "0"
 
 
 def test_row_that_lost_a_word_is_refused(gaugectl, tmp_path):

@@ -50,8 +50,10 @@ void doctor_check_database(Doctor *doctor);
 bool doctor_check_i2c_dev(Doctor *doctor, const char *battery);
 bool doctor_check_node(Doctor *doctor, const char *battery, const char *bus);
 
-/* gauge.c: judges a copy of the registers, so that it does not matter who read them. */
-void doctor_check_gauge(Doctor *doctor, const char *name, const ChipOptions *options, const Image *image);
+/* gauge.c: judges a copy of the registers, so that it does not matter who read them. NULL if they are no
+ * chip's. */
+const Patient *doctor_check_gauge(Doctor *doctor, const char *name, const ChipOptions *options,
+                                  const Image *image);
 
 /* direct.c: only for while the daemon serves no battery. */
 void doctor_examine_configured(Doctor *doctor);

@@ -13,8 +13,7 @@ static const struct {
 } symptoms[] = {
         { "Permission denied", "permission",
           "Give the node to the group i2c or gpio, as 60-gauged.rules does ('udevadm trigger'), and make "
-          "the "
-          "user a member of it" },
+          "the user a member of it" },
         { "Operation not permitted", "permission" },
         { "The kernel driver", "kernel-driver" },
         { "Nothing answers", "no-answer" },
@@ -26,6 +25,8 @@ static const struct {
         { "Assuming a sense resistor", "sense-resistor-assumed" },
         { "senses inside", "sense-resistor-implausible", "Remove SenseResistor=" },
         { "CGain", "sense-resistor-implausible" },
+        { "is read-only, so its charge", "default-capacity",
+          "Describe the cell with DesignCapacity= or ModelFile=, and remove ReadOnly=" },
         { "default cell", "default-capacity" },
         { "The battery is read-only", "line",
           "Remove AlertGpio= or ReadOnly=; until then alerts come from polling" },

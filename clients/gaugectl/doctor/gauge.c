@@ -40,9 +40,7 @@ static int64_t stored_resistor(Bus *bus, const Part *part) {
 static void check_resistor(Doctor *doctor, const Patient *patient, const ChipOptions *options,
                            int64_t stored_nohm, const Reading *reading) {
         static const char id[] = "sense-resistor-implausible";
-        static const char remedy[] =
-                "Read the value off the board, and give it with SenseResistor=, such as "
-                "10mOhm";
+        static const char remedy[] = "Read the value off the board, and give it with SenseResistor=";
         int64_t nohm = patient->sense_resistor_nohm;
         double sense_v = fabs(value_to_double(reading->current_a, UNIT)) * (double) nohm / UNIT;
         g_autofree char *used = quantity_format(nohm, DIMENSION_RESISTANCE);
@@ -105,7 +103,8 @@ static void check_cells(Doctor *doctor, const Patient *patient, const Reading *r
                         value_to_double(reading->voltage_v, UNIT));
 }
 
-void doctor_check_gauge(Doctor *doctor, const char *name, const ChipOptions *options, const Image *image) {
+const Patient *doctor_check_gauge(Doctor *doctor, const char *name, const ChipOptions *options,
+                                  const Image *image) {
         static const BusOperations operations = { .read = image_read };
         ImageBus bus = { { .operations = &operations, .is_recording = true }, image };
         g_autoptr(GError) error = NULL;
@@ -114,7 +113,7 @@ void doctor_check_gauge(Doctor *doctor, const char *name, const ChipOptions *opt
 
         if (chip_open(&bus.base, options, &chip, &error) < 0) {
                 doctor_find_message(doctor, "chip", name, error->message);
-                return;
+                return NULL;
         }
 
         const ChipInfo *info = chip_info(chip);
@@ -129,10 +128,11 @@ void doctor_check_gauge(Doctor *doctor, const char *name, const ChipOptions *opt
 
         if (chip_read(chip, 0, &reading, &error) < 0) {
                 doctor_find_message(doctor, "chip", name, error->message);
-                return;
+                return patient;
         }
 
         check_resistor(doctor, patient, options, stored_resistor(&bus.base, patient->part), &reading);
         check_capacity(doctor, patient, options, &reading);
         check_cells(doctor, patient, &reading);
+        return patient;
 }

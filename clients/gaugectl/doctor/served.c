@@ -27,7 +27,13 @@ static void check_registers(Doctor *doctor, const char *name, const BatteryConfi
         }
 
         ChipOptions found = { .part = view.part, .sense_resistor_nohm = view.sense_resistor_nohm };
-        doctor_check_gauge(doctor, name, config ? &config->chip : &found, &view.image);
+        const Patient *patient =
+                doctor_check_gauge(doctor, name, config ? &config->chip : &found, &view.image);
+
+        if (patient &&
+            (patient->part != view.part || patient->sense_resistor_nohm != view.sense_resistor_nohm))
+                doctor_find(doctor, "config-differs", name, "Run 'systemctl reload gauged'",
+                            "gauged uses another chip or sense resistor than %s gives", doctor->config_path);
 }
 
 static void examine(Doctor *doctor, GaugedObject *object) {
@@ -36,16 +42,16 @@ static void examine(Doctor *doctor, GaugedObject *object) {
         const char *name = client_battery_name(object), *problem = gauged_battery_get_problem(battery) ?: "";
         const BatteryConfig *config = find_config(doctor->config, name);
 
-        if (!config)
+        if (!config && !doctor_has_found(doctor, "config", NULL))
                 doctor_find(doctor, "config-differs", name,
                             "Run 'systemctl reload gauged', or give the daemon's file with --config",
                             "gauged serves this battery, but it is not in %s", doctor->config_path);
-        else if (!doctor_check_node(doctor, name, config->bus))
+        else if (config && !doctor_check_node(doctor, name, config->bus))
                 return;
 
         if (strstr(problem, "told to shut down") || strstr(problem, "is being set up"))
                 doctor_note(doctor, "%s: %s", name, problem);
-        else
+        else if (!strstr(problem, "not what Chip= says")) /* The registers say more about that. */
                 doctor_find_message(doctor, "battery", name, problem);
         if (alerts)
                 doctor_find_message(doctor, "line", name, gauged_alerts_get_delivery_problem(alerts) ?: "");
