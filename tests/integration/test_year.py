@@ -85,6 +85,11 @@ class Household:
                 gauged.reload(text)
         if day % 30 == 0:
             assert history.events(gauged)
+
+        # SQLite's cache fills up to its bound as the database grows. The store gives it back when it has
+        # been idle for a second, which it must be woken to notice.
+        self.knobs.uptime_shift += 2
+        call_learned(gauged, "List")
         self.wait_for_polls()
 
 
