@@ -118,7 +118,10 @@ static int proceed(Request *request) {
 }
 
 static char *name_question(const Request *request) {
-        return g_strdup_printf("%p", (const void *) request);
+        uint64_t cookie = 0;
+
+        (void) sd_bus_message_get_cookie(request->call, &cookie);
+        return g_strdup_printf("%s-%" G_GUINT64_FORMAT, sd_bus_message_get_sender(request->call), cookie);
 }
 
 /* Our timeout is unknown to polkit, whose dialog would stay up, and to the bus, which counts the call. */
